@@ -1,0 +1,65 @@
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import * as esbuild from 'esbuild';
+import { buildSimd } from './build-simd.js';
+import { filesIn, LAYERS, root } from './sources.js';
+
+/** Packages that carry WebAssembly, fonts or native code beside their scripts, and so stay out of the bundle. */
+const EXTERNAL = [];
+
+/** `dist/` is what users run: bundled, since loading hundreds of small modules would double the start-up time. */
+async function bundle(options) {
+  rmSync(join(root, 'dist'), { recursive: true, force: true });
+  const { metafile } = await esbuild.build({
+    ...options,
+    entryPoints: { cli: 'ui/cli/main.ts', library: 'ui/library.ts', worker: 'engine/compute/worker.ts' },
+    outdir: 'dist',
+    bundle: true,
+    splitting: true,
+    external: EXTERNAL,
+    mainFields: ['module', 'main'],
+    conditions: ['es2015', 'module'],
+    alias: { rxjs: join(root, 'node_modules/rxjs/dist/esm/index.js') },
+    metafile: true,
+    // Bundled CommonJS packages require Node's own modules.
+    banner: {
+      js: "import { createRequire as __requireFrom } from 'node:module';\nconst require = __requireFrom(import.meta.url);",
+    },
+  });
+  writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), licencesOf(Object.keys(metafile.inputs)));
+}
+
+function licencesOf(inputs) {
+  const folders = new Set(inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []));
+  const notices = [...folders].sort().map((path) => {
+    const folder = join(root, path);
+    const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`;
+  });
+  return notices.join(`\n${'-'.repeat(80)}\n\n`);
+}
+
+/** `build/` mirrors the source module by module, for the workers of tests, the generators and the benchmarks. */
+async function mirror(options) {
+  const folders = [...LAYERS, 'test/bench', 'test/support'];
+  for (const folder of folders.map((name) => join(root, 'build', name)).filter(existsSync)) {
+    rmSync(folder, { recursive: true });
+  }
+  const entryPoints = filesIn(...folders).filter((file) => /(?<!\.as|\.d)\.ts$/.test(file));
+  await esbuild.build({ ...options, entryPoints, outdir: 'build', outbase: root });
+}
+
+export async function build(identity) {
+  await buildSimd();
+  const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  const options = {
+    absWorkingDir: root,
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+    define: { SCOPEFLOW_BUILD: JSON.stringify(`${version}+${identity}`) },
+    logLevel: 'warning',
+  };
+  await Promise.all([bundle(options), mirror(options)]);
+}
