@@ -1,0 +1,98 @@
+import { type Block, type Blocks, holding } from './block.js';
+import { HEAP_LIMIT } from './heap.js';
+
+const STRIPS_BYTES = 100e6;
+
+interface Entry {
+  /** The node that made it. */
+  readonly maker: string;
+  readonly ready: Promise<void>;
+  blocks?: Blocks;
+  bytes: number;
+  /** Callers waiting for it, who must find it still there. */
+  pins: number;
+}
+
+/**
+ * Keeps recently computed blocks, so that consumers who advance together compute them once. Strips share about
+ * 100 MB. Whole large planes and volumes would not fit in that, so each node keeps its latest few of those instead.
+ */
+export class BlockCache {
+  /** Least recently used first. */
+  readonly #strips = new Map<string, Entry>();
+  readonly #large = new Map<string, Entry>();
+  readonly #stripsLimit: number;
+  readonly #largeLimit: number;
+  #stripsBytes = 0;
+
+  constructor(
+    memory: number,
+    private readonly largePerNode: number,
+  ) {
+    this.#stripsLimit = Math.min(STRIPS_BYTES, memory / 4);
+    this.#largeLimit = Math.min(memory, HEAP_LIMIT) / 3;
+  }
+
+  /** The blocks under `key`, made now unless they are kept or being made. The caller releases them. */
+  async get(key: string, maker: string, make: () => Promise<Block[]>): Promise<Blocks> {
+    const entry = this.#strips.get(key) ?? this.#large.get(key) ?? this.#add(key, maker, make);
+    entry.pins++;
+    try {
+      await entry.ready;
+      const tier = this.#large.has(key) ? this.#large : this.#strips;
+      if (tier.delete(key)) tier.set(key, entry);
+      return holding((entry.blocks as Blocks).map((block) => block.retain()));
+    } finally {
+      entry.pins--;
+      this.#trim();
+    }
+  }
+
+  /** Call once nothing is being made any more. */
+  clear(): void {
+    for (const tier of [this.#strips, this.#large]) for (const key of tier.keys()) this.#drop(tier, key);
+  }
+
+  #add(key: string, maker: string, make: () => Promise<Block[]>): Entry {
+    const keep = (blocks: Block[]): void => {
+      entry.blocks = holding([...blocks]);
+      entry.bytes = blocks.reduce((sum, block) => sum + block.byteLength, 0) + 1024; // Tiny entries count too.
+      if (entry.bytes <= this.#stripsLimit / 4) return void (this.#stripsBytes += entry.bytes);
+      this.#strips.delete(key);
+      this.#large.set(key, entry);
+    };
+    const forget = (error: unknown): never => {
+      this.#strips.delete(key);
+      throw error;
+    };
+    const entry: Entry = { maker, bytes: 0, pins: 0, ready: make().then(keep, forget) };
+    this.#strips.set(key, entry);
+    return entry;
+  }
+
+  #trim(): void {
+    for (const [key, entry] of this.#strips) {
+      if (this.#stripsBytes <= this.#stripsLimit) break;
+      if (entry.pins === 0) this.#drop(this.#strips, key);
+    }
+    const kept = new Map<string, number>();
+    let bytes = 0;
+    for (const [key, { maker, pins, bytes: size }] of [...this.#large].reverse()) {
+      const count = kept.get(maker) ?? 0;
+      // A node's latest stays in any case: without it, every strip read would compute the whole again.
+      if (pins === 0 && count > 0 && (count >= this.largePerNode || bytes + size > this.#largeLimit)) {
+        this.#drop(this.#large, key);
+      } else {
+        kept.set(maker, count + 1);
+        bytes += size;
+      }
+    }
+  }
+
+  #drop(tier: Map<string, Entry>, key: string): void {
+    const entry = tier.get(key) as Entry;
+    tier.delete(key);
+    if (tier === this.#strips) this.#stripsBytes -= entry.bytes;
+    entry.blocks?.[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,74 @@
+import type { Work } from './work.js';
+
+/**
+ * Starts `task` for each value in order, with at most `width()` running at once. After a failure no more are started,
+ * and those running are awaited before it is thrown, so none outlives the caller's blocks and files.
+ */
+export async function forEachAtOnce<T>(
+  values: Iterable<T>,
+  width: () => number,
+  task: (value: T, index: number) => Promise<void>,
+): Promise<void> {
+  const failures: unknown[] = [];
+  let [running, index] = [0, 0];
+  let wake = (): void => {};
+  const oneEnds = (): Promise<void> => new Promise((resolve) => (wake = resolve));
+  const start = async (value: T): Promise<void> => {
+    running++;
+    try {
+      await task(value, index++);
+    } catch (error) {
+      failures.push(error);
+    }
+    running--;
+    wake();
+  };
+  for (const value of values) {
+    while (running >= width()) await oneEnds();
+    if (failures.length > 0) break;
+    void start(value);
+  }
+  while (running > 0) await oneEnds();
+  if (failures.length > 0) throw failures[0];
+}
+
+/** Like `Promise.all(values.map(task))`, but only as many at once as keep the threads busy. */
+export async function mapAtOnce<T, R>(
+  values: Iterable<T>,
+  work: Work,
+  task: (value: T, index: number) => Promise<R>,
+): Promise<R[]> {
+  const results: R[] = [];
+  await forEachAtOnce(
+    values,
+    () => work.width,
+    async (value, index) => {
+      work.signal.throwIfAborted();
+      results[index] = await task(value, index);
+    },
+  );
+  return results;
+}
+
+/** `Promise.all` that waits for every promise before it throws the first failure. */
+export async function allDone<T>(promises: readonly Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
+}
+
+/** Remembers a small result for each key, such as a volume's percentile. A failure is not remembered. */
+export function remembered<Key extends string | number | void, T>(
+  compute: (key: Key, work: Work) => Promise<T>,
+): (key: Key, work: Work) => Promise<T> {
+  const results = new Map<Key, Promise<T>>();
+  return (key, work) => {
+    let result = results.get(key);
+    if (!result) {
+      results.set(key, (result = compute(key, work.nested())));
+      result.catch(() => results.delete(key));
+    }
+    return result;
+  };
+}
+
+export const indices = (count: number): number[] => Array.from({ length: count }, (_, index) => index);

@@ -1,0 +1,22 @@
+import { isUtf8 } from 'node:buffer';
+
+/** Characters 128 to 159 of Windows-1252. Some releases of Node decode that code page as Latin-1. */
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+function detectEncoding(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  if (first === 0xff && second === 0xfe) return 'utf-16le';
+  if (first === 0xfe && second === 0xff) return 'utf-16be';
+  // Without a mark, UTF-16 shows in the zero half of its first two characters.
+  if (first > 0 && second === 0 && bytes[2] > 0 && bytes[3] === 0) return 'utf-16le';
+  if (first === 0 && second > 0 && bytes[2] === 0 && bytes[3] > 0) return 'utf-16be';
+  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+}
+
+/** Text as people save it: by its byte-order mark, else UTF-8 if it is valid, else Windows-1252. */
+export function decodeText(bytes: Uint8Array, encoding = detectEncoding(bytes)): string {
+  const decoder = new TextDecoder(encoding);
+  if (decoder.encoding !== 'windows-1252') return decoder.decode(bytes);
+  const latin1 = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+}
