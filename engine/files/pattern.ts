@@ -1,0 +1,133 @@
+import { type Dirent, existsSync, readdirSync, statSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { errorCode, fileError, ScopeflowError } from '../errors.js';
+import type { Entry, Keys, Listing } from '../node/define.js';
+import { naturalOrder } from '../text/natural-order.js';
+import { displayPath, stemOf } from '../text/paths.js';
+import { formatKeys } from './keys.js';
+
+/** Square brackets and braces around anything but a word are ordinary characters. */
+export const KEY_IN_PATH = /\{([A-Za-z_]\w*)\}/g;
+const WILDCARD = /(\{[A-Za-z_]\w*\}|\*|\?)/;
+
+/** Cuts an absolute path into what is meant literally and the rest. What exists on disk is literal, braces and all. */
+export function splitLiteral(path: string): { base: string; rest: string } {
+  let base = path;
+  while (WILDCARD.test(base) && !existsSync(base)) base = dirname(base);
+  return { base, rest: relative(base, path) };
+}
+
+export const keysInPath = (path: string): string[] => [
+  ...new Set([...splitLiteral(path).rest.matchAll(KEY_IN_PATH)].map(([, key]) => key)),
+];
+
+/** A key that is already known, from a folder above or from further left, must repeat. */
+function matcherOf(segment: string, known: Keys): RegExp {
+  const escape = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const seen = new Set<string>();
+  const parts = segment.split(WILDCARD).map((part, index) => {
+    if (index % 2 === 0) return escape(part);
+    if (part === '*' || part === '?') return part === '*' ? '.*' : '.';
+    const key = part.slice(1, -1);
+    if (Object.hasOwn(known, key)) return escape(known[key]);
+    if (seen.has(key)) return `\\k<${key}>`;
+    seen.add(key);
+    return `(?<${key}>.+?)`;
+  });
+  return new RegExp(
+    `^${parts
+      .join('')
+      .replace(/(\.\*)+/g, '.*')
+      .normalize()}$`,
+    process.platform === 'win32' ? 'isu' : 'su',
+  );
+}
+
+/** A folder's entries in natural order, without hidden ones. */
+function entriesOf(folder: string): Dirent[] {
+  try {
+    const visible = readdirSync(folder, { withFileTypes: true }).filter(({ name }) => !name.startsWith('.'));
+    return visible.sort((a, b) => naturalOrder(a.name, b.name));
+  } catch (error) {
+    if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];
+    throw fileError(error, 'read', folder);
+  }
+}
+
+function* matches(
+  folder: string,
+  segments: readonly string[],
+  keys: Keys,
+): Generator<{ file: string; keys: Keys }, void, void> {
+  const [segment, ...rest] = segments;
+  if (segments.length === 0) {
+    yield { file: folder, keys };
+    return;
+  }
+  if (segment === '**') {
+    yield* matches(folder, rest.length > 0 ? rest : ['*'], keys);
+    // Links to folders are not followed, so loops of them do no harm.
+    for (const entry of entriesOf(folder))
+      if (entry.isDirectory()) yield* matches(join(folder, entry.name), segments, keys);
+    return;
+  }
+  const matcher = matcherOf(segment, keys);
+  for (const { name } of entriesOf(folder)) {
+    const match = matcher.exec(name.normalize());
+    if (match) yield* matches(join(folder, name), rest, { ...keys, ...match.groups });
+  }
+}
+
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+export interface FileFilter {
+  /** Whether a folder is one item, as a Zarr store is. Other folders that a pattern matches are passed over. */
+  readonly isItem?: (folder: string) => boolean;
+  /** Whether a file of a folder given as a batch is to be read. */
+  readonly accepts?: (file: string) => boolean;
+}
+
+/** The items of a file, a folder or a pattern, in natural order. */
+export function listFiles(
+  path: string,
+  { isItem = () => false, accepts = () => true }: FileFilter = {},
+): Listing & { entries: Entry[] } {
+  const { base, rest } = splitLiteral(path);
+  const isBatchFolder = (file: string): boolean => isFolder(file) && !isItem(file);
+  if (rest === '' && !isBatchFolder(path))
+    return { keys: [], entries: [{ keys: {}, name: stemOf(path), files: [path] }] };
+
+  const named = keysInPath(path);
+  const entries = [...matches(base, (rest || '*').split(sep), {})]
+    .filter(({ file }) => !isBatchFolder(file) && (rest !== '' || accepts(file)))
+    .map(({ file, keys }) => ({
+      keys: named.length > 0 ? keys : { name: stemOf(file) },
+      name: stemOf(file),
+      files: [file],
+    }));
+  if (entries.length === 0) {
+    const cause = rest === '' ? 'the folder holds no file that this node can read' : 'the pattern matches no file';
+    throw new ScopeflowError(
+      `${cause}; check the path${existsSync(base) ? '' : `, as there is no folder ${displayPath(base)}`}`,
+      { file: path },
+    );
+  }
+  const seen = new Map<string, string>();
+  for (const { keys, files } of entries) {
+    const other = seen.get(JSON.stringify(keys));
+    if (other !== undefined) {
+      throw new ScopeflowError(
+        `${displayPath(other)} and ${displayPath(files[0])} have the same keys (${formatKeys(keys)}); ` +
+          'narrow the pattern, or capture what differs with a {key}',
+      );
+    }
+    seen.set(JSON.stringify(keys), files[0]);
+  }
+  return { keys: named.length > 0 ? named : ['name'], entries, pattern: rest || undefined };
+}

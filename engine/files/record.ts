@@ -1,0 +1,38 @@
+import { mkdirSync, readFileSync, renameSync, type Stats, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+
+export const RECORD_FOLDER = '.scopeflow';
+
+/** What a run notes of a file it wrote. Each file has a record of its own, so runs that share a folder cannot clash. */
+export interface ResultRecord {
+  readonly scopeflowRecord: 1;
+  /** The result's size and time of modification. While it replaces an earlier result, that one's is listed too. */
+  readonly stamps: readonly string[];
+  readonly build: string;
+  readonly graph: string;
+  readonly node: string;
+  readonly fingerprint: string;
+  readonly inputs: readonly string[];
+}
+
+/** Changes whenever a file does. */
+export const stampOf = (stats: Stats): string =>
+  `${stats.isDirectory() ? 'folder' : stats.size}@${Math.floor(stats.mtimeMs)}`;
+
+const recordPath = (result: string): string => join(dirname(result), RECORD_FOLDER, `${basename(result)}.json`);
+
+/** Whether a run wrote this file, and nothing has changed it since. A record that cannot be read vouches for nothing. */
+export function isRecorded(result: string, stats: Stats): boolean {
+  try {
+    return (JSON.parse(readFileSync(recordPath(result), 'utf8')) as ResultRecord).stamps.includes(stampOf(stats));
+  } catch {
+    return false;
+  }
+}
+
+/** `scratch` is an unused path on the same disk: the record, like the result, appears whole or not at all. */
+export function writeRecord(result: string, record: ResultRecord, scratch: string): void {
+  mkdirSync(dirname(recordPath(result)), { recursive: true });
+  writeFileSync(scratch, `${JSON.stringify(record)}\n`);
+  renameSync(scratch, recordPath(result));
+}

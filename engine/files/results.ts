@@ -1,0 +1,98 @@
+import { lstatSync, readdirSync, renameSync, type Stats, statSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import { fileError, ScopeflowError } from '../errors.js';
+import { BUILD } from '../version.js';
+import { isRecorded, type ResultRecord, stampOf, writeRecord } from './record.js';
+import { removeAbandoned, Staging } from './staging.js';
+
+export type Origin = Pick<ResultRecord, 'node' | 'fingerprint' | 'inputs'>;
+
+/** The same for every path and link that leads to a file. Some network disks have no file numbers. */
+function identityOf(path: string): string | undefined {
+  const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
+  return stats && (stats.ino === 0n ? path : `${stats.dev}:${stats.ino}`);
+}
+
+/** Writes the results of one run, and sees that none replaces what it must not. */
+export class Results {
+  readonly written: string[] = [];
+  readonly #inputs = new Set<string | undefined>();
+  readonly #tidied = new Set<string>();
+
+  constructor(
+    private readonly graph: string,
+    private readonly force: boolean,
+  ) {}
+
+  /** Notes a file as an input of the run. */
+  protect(path: string): void {
+    this.#inputs.add(identityOf(path));
+  }
+
+  /** Refuses a path that holds an input, or something that no run wrote. Gives what is there and may go. */
+  check(path: string): Stats | undefined {
+    try {
+      const present = lstatSync(path, { throwIfNoEntry: false });
+      if (!present) return undefined;
+      const identity = identityOf(path);
+      if (identity !== undefined && this.#inputs.has(identity)) {
+        throw new ScopeflowError('this is an input of the run, which is never replaced; write to another path');
+      }
+      if (this.force || isRecorded(path, present)) return present;
+      throw new ScopeflowError(
+        'it exists, and scopeflow did not write it or it has been changed since; move it away, or use --force to replace it',
+      );
+    } catch (error) {
+      throw fileError(error, 'write', path);
+    }
+  }
+
+  /** See `Subject.save`. */
+  async save(
+    path: string,
+    origin: Origin,
+    signal: AbortSignal,
+    write: (staged: string) => Promise<void>,
+  ): Promise<void> {
+    const folder = dirname(path);
+    if (!this.#tidied.has(folder)) removeAbandoned(folder);
+    this.#tidied.add(folder);
+    let staging: Staging | undefined;
+    try {
+      staging = new Staging(folder);
+      await write(join(staging.path, basename(path)));
+      signal.throwIfAborted();
+      // The named file goes last, so that it never points to a companion that is not there yet.
+      const names = readdirSync(staging.path).sort(
+        (a, b) => Number(a === basename(path)) - Number(b === basename(path)),
+      );
+      const present = names.map((name) => this.check(join(folder, name)));
+      for (const [index, name] of names.entries())
+        await this.#replace(join(folder, name), present[index], staging.path, origin);
+      staging.close();
+    } catch (error) {
+      await staging?.discard();
+      throw fileError(error, 'write', path);
+    }
+  }
+
+  async #replace(path: string, present: Stats | undefined, staging: string, origin: Origin): Promise<void> {
+    const staged = join(staging, basename(path));
+    const stats = statSync(staged);
+    if (present?.isDirectory() && !stats.isDirectory())
+      throw new ScopeflowError('cannot write: a folder has that name; choose another');
+    const stamps = [stampOf(stats), ...(present && isRecorded(path, present) ? [stampOf(present)] : [])];
+    // The record comes first: after a crash in between, the next run still knows the file as its own.
+    writeRecord(
+      path,
+      { scopeflowRecord: 1, stamps, build: BUILD, graph: this.graph, ...origin },
+      join(staging, '.record'),
+    );
+    const aside = present && stats.isDirectory() ? join(staging, '.replaced') : undefined;
+    if (aside) renameSync(path, aside);
+    renameSync(staged, path);
+    this.written.push(path);
+    if (aside) await rm(aside, { recursive: true });
+  }
+}

@@ -1,0 +1,44 @@
+import type { NodeType } from '../node/define.js';
+
+/** An output of a node. */
+export interface Outlet {
+  readonly node: string;
+  readonly port: string;
+}
+
+export interface GraphNode {
+  readonly id: string;
+  readonly type: NodeType;
+  /** The wires of its input ports and of its wired parameters. */
+  readonly wires: ReadonlyMap<string, readonly Outlet[]>;
+  readonly after: readonly string[];
+  /** Parsed, with defaults filled in and paths absolute. Wired ones are not among them. */
+  readonly params: Readonly<Record<string, unknown>>;
+}
+
+/** A checked graph. Muted and bypassed nodes are gone, and every node comes after those it needs. */
+export interface Graph {
+  readonly file: string;
+  readonly title?: string;
+  readonly nodes: readonly GraphNode[];
+  readonly outputs: ReadonlyMap<string, Outlet>;
+}
+
+/** The ids of the nodes that must come before this one. */
+export function upstreamOf({ wires, after }: Pick<GraphNode, 'wires' | 'after'>): string[] {
+  return [...[...wires.values()].flat().map((outlet) => outlet.node), ...after];
+}
+
+/** The names of the parameters that say where a node writes. A node that has one is a sink. */
+export function outputPathsOf({ type, params }: GraphNode): string[] {
+  return [...type.params]
+    .filter(([name, { role }]) => role === 'outputPath' && params[name] !== undefined)
+    .map(([name]) => name);
+}
+
+/** The given nodes and all that they need, in the graph's order. */
+export function withUpstream(nodes: readonly GraphNode[], ids: Iterable<string>): GraphNode[] {
+  const needed = new Set(ids);
+  for (const node of nodes.toReversed()) if (needed.has(node.id)) for (const id of upstreamOf(node)) needed.add(id);
+  return nodes.filter((node) => needed.has(node.id));
+}

@@ -1,0 +1,129 @@
+import type { Observable } from 'rxjs';
+import type { Work } from '../compute/work.js';
+import type { PortType, Value, Values } from '../data/values.js';
+import type { Param } from './params.js';
+
+/** What tells the items of a batch apart, such as `{ cycle: '1', roi: 'B' }`. */
+export type Keys = Readonly<Record<string, string>>;
+
+export interface Port<Type extends PortType = PortType> {
+  readonly type: Type;
+  readonly help?: string;
+  readonly optional?: boolean;
+  /** Takes a list of wires. */
+  readonly many?: boolean;
+  /** Takes at once all the items that differ only in the keys that the node's `gather` names. */
+  readonly gathers?: boolean;
+}
+
+/** One of the items that a port gathered. They come wire by wire, each in the natural order of its keys. */
+export interface Member<V> {
+  /** The keys that were gathered across. */
+  readonly keys: Keys;
+  readonly name: string;
+  readonly value: V;
+}
+
+/** One item of a source. */
+export interface Entry {
+  readonly keys: Keys;
+  readonly name: string;
+  /** What it is read from, the main file first. They make its fingerprint, and the run never replaces them. */
+  readonly files: readonly string[];
+}
+
+export interface Listing {
+  readonly keys: readonly string[];
+  /** A list is taken as fast as the run has room. A live source pushes its entries as they come. */
+  readonly entries: readonly Entry[] | Observable<Entry>;
+  /** The pattern that the entries matched, for advice when they do not pair. */
+  readonly pattern?: string;
+}
+
+/** The item that a node runs for. */
+export interface Subject {
+  readonly keys: Keys;
+  readonly name: string;
+  /** The file it comes from, or that its first input does. */
+  readonly file?: string;
+  /**
+   * Writes a result safely. `write` gets a path of the same name in a temporary folder; whatever it leaves in that
+   * folder is moved beside `path` once it has returned.
+   */
+  save(path: string, write: (staged: string) => Promise<void>): Promise<void>;
+}
+
+type Ports = Readonly<Record<string, PortType | Port>>;
+type Params = Readonly<Record<string, Param>>;
+type Carried<P> = Values[P extends Port ? P['type'] : P extends PortType ? P : never];
+type Input<P> = P extends { gathers: true }
+  ? Member<Carried<P>>[]
+  : P extends { many: true }
+    ? Carried<P>[]
+    : P extends { optional: true }
+      ? Carried<P> | undefined
+      : Carried<P>;
+type Inputs<I> = { readonly [Name in keyof I]: Input<I[Name]> };
+/** An output given as a function is computed only if something is wired to it. */
+type Outputs<O> = {
+  readonly [Name in keyof O]: Carried<O[Name]> | (() => Carried<O[Name]> | Promise<Carried<O[Name]>>);
+};
+
+export type ParamValues<P> = { readonly [Name in keyof P]: P[Name] extends Param<infer T> ? T : never };
+
+interface Behaviour<In, Out, Given> {
+  /** Throws a `ScopeflowError` if the parameters contradict each other. Runs when the graph is checked. */
+  readonly check?: (params: Given) => void;
+  /** Makes the node a source of items. */
+  readonly list?: (params: Given, work: Work) => Promise<Listing>;
+  /** Makes several items of each: `run` is called for each value of the new key. */
+  readonly split?: { key(params: Given): string; values(inputs: In, params: Given): string[] };
+  /** Which of the incoming keys the port that `gathers` gathers across. */
+  readonly gather?: (params: Given, keys: readonly string[]) => readonly string[];
+  readonly run: (inputs: In, params: Given, work: Work, item: Subject) => Out | Promise<Out>;
+}
+
+interface About {
+  /** `family.name` */
+  readonly type: string;
+  /** One sentence. */
+  readonly summary: string;
+  /** The definition, in Markdown, for `scopeflow nodes TYPE` and the manual. */
+  readonly help?: string;
+}
+
+type Named<T = unknown> = Readonly<Record<string, T>>;
+
+/** A kind of node, as the engine sees it. The first input is its main one, the first output its default. */
+export interface NodeType extends About, Behaviour<Named, Named<Value | (() => Value | Promise<Value>)>, Named> {
+  readonly title: string;
+  readonly inputs: ReadonlyMap<string, Port>;
+  readonly outputs: ReadonlyMap<string, Port>;
+  readonly params: ReadonlyMap<string, Param>;
+}
+
+const portsOf = (ports: Ports = {}): Map<string, Port> =>
+  new Map(Object.entries(ports).map(([name, port]) => [name, typeof port === 'string' ? { type: port } : port]));
+
+/** Declares a node. Its TypeScript types, JSON Schema, help and reference page all follow from this. */
+export function defineNode<
+  const O extends Ports,
+  const I extends Ports = Record<never, never>,
+  P extends Params = Record<never, never>,
+>(
+  declaration: About & { title?: string; inputs?: I; outputs: O; params?: P } & NoInfer<
+      Behaviour<Inputs<I>, Outputs<O>, ParamValues<P>>
+    >,
+): NodeType {
+  const { type, inputs, outputs, params = {} } = declaration;
+  if (!/^[a-z][a-z0-9-]*\.[a-z][a-z0-9-]*$/.test(type))
+    throw new Error(`the node type "${type}" is not family.name in lower case`);
+  const words = type.replace('.', ': ').replaceAll('-', ' ');
+  return {
+    title: words[0].toUpperCase() + words.slice(1),
+    ...(declaration as unknown as Omit<NodeType, 'title'>),
+    inputs: portsOf(inputs),
+    outputs: portsOf(outputs),
+    params: new Map(Object.entries<Param>(params)),
+  };
+}

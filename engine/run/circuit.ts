@@ -1,0 +1,250 @@
+import { concatMap, EMPTY, map, NEVER, type Observable, observeOn, queueScheduler, Subject, tap } from 'rxjs';
+import { ScopeflowError } from '../errors.js';
+import { formatKeys, keyOf, pickKeys } from '../files/keys.js';
+import { pathTemplate } from '../files/output-path.js';
+import { type GraphNode, type Outlet, outputPathsOf, withUpstream } from '../graph/graph.js';
+import type { Keys, Listing, Port } from '../node/define.js';
+import { BUILD } from '../version.js';
+import { blame } from './blame.js';
+import { Claims } from './claims.js';
+import { commonStart, gather, type GroupSizes } from './gather.js';
+import {
+  type Actor,
+  type Arguments,
+  argumentsOf,
+  invoke,
+  membersOf,
+  type Outcome,
+  outputOf,
+  type Stage,
+} from './invoke.js';
+import { filesOf, fingerprintOf, type Item, lazy, type Wire } from './item.js';
+import { pair } from './pair.js';
+import type { Job, Scheduler } from './scheduler.js';
+import { Feed } from './sources.js';
+
+/** What a rehearsal finds out for the run. */
+export interface Foresight {
+  /** By node and wire, for the gathers whose input the rehearsal saw whole. */
+  readonly groupSizes: Map<string, GroupSizes>;
+  /** The outputs that more than one reader pulls, by node. */
+  readonly shared: Map<string, Set<string>>;
+}
+
+const forgotten = (): Promise<never> =>
+  Promise.reject(new Error('a rehearsal asked for a value that it does not keep'));
+
+/**
+ * A graph as streams: every wire an observable of items with lazy values. Sinks hand the scheduler jobs that pull
+ * those values. In a rehearsal the same items flow and only splits pull, which finds unpaired items and clashing
+ * paths before anything is written.
+ */
+export class Circuit {
+  readonly feed: Feed;
+  readonly claims: Claims;
+  /** Resolves when every wire has ended, or at the first error on one. */
+  readonly ended: Promise<void>;
+  /** The names of the keys of each node that hands out jobs. */
+  readonly jobKeys: (readonly string[])[] = [];
+  readonly #runs = new Map<string, Wire<Item<Outcome>>>();
+  readonly #actors = new Map<string, Actor>();
+  readonly #outputs = new Map<string, Wire>();
+  /** The nodes whose values can be asked for. */
+  readonly #valued: ReadonlySet<string>;
+
+  constructor(
+    nodes: readonly GraphNode[],
+    listings: ReadonlyMap<string, Listing>,
+    private readonly stage: Stage,
+    private readonly scheduler: Scheduler,
+    private readonly foresight: Foresight,
+    private readonly events: { onError(error: unknown): void; onItem?(keys: Keys): void },
+  ) {
+    this.feed = new Feed(stage.isRehearsal);
+    this.claims = new Claims(stage.results);
+    const splits = nodes.filter(({ type }) => type.split).map(({ id }) => id);
+    this.#valued = new Set((stage.isRehearsal ? withUpstream(nodes, splits) : nodes).map(({ id }) => id));
+    const ends = nodes.map((node, depth) => {
+      if (!foresight.shared.has(node.id)) foresight.shared.set(node.id, new Set());
+      const actor = { ...node, depth, shared: foresight.shared.get(node.id) as Set<string> };
+      try {
+        return this.#connect(actor, listings.get(node.id));
+      } catch (error) {
+        throw blame(error, node.id);
+      }
+    });
+    this.ended = Promise.all(ends).then(() => {});
+  }
+
+  /** Has `take` pull each item of an output. */
+  drain(outlet: Outlet, take: (item: Item, node: Actor) => Job): void {
+    const wire = this.#wireOf(outlet);
+    this.jobKeys.push(wire.keys);
+    wire.items.subscribe((item) => this.#pull(item.keys, take(item, this.#actors.get(outlet.node) as Actor)));
+  }
+
+  #pull(keys: Keys, job: Job): void {
+    this.events.onItem?.(keys);
+    if (!this.stage.isRehearsal) this.scheduler.submit(keys, job);
+  }
+
+  #share({ node, port }: Outlet): void {
+    this.foresight.shared.get(node)?.add(port);
+  }
+
+  #wireOf(outlet: Outlet): Wire {
+    const known = this.#outputs.get(`${outlet.node}.${outlet.port}`);
+    if (known) this.#share(outlet);
+    if (known) return known;
+    const runs = this.#runs.get(outlet.node) as Wire<Item<Outcome>>;
+    const node = this.#actors.get(outlet.node) as Actor;
+    const items = new Subject<Item>();
+    runs.items
+      .pipe(map((run) => (this.#valued.has(node.id) ? outputOf(node, outlet.port, run, this.stage) : run)))
+      .subscribe(items);
+    this.#outputs.set(`${outlet.node}.${outlet.port}`, { ...runs, items });
+    return { ...runs, items };
+  }
+
+  #connect(node: Actor, listing: Listing | undefined): Promise<void> {
+    const calls = this.#split(node, this.#calls(node, listing));
+    const templates = outputPathsOf(node).map(
+      (name) => [name, pathTemplate(node.params[name] as string, calls.keys)] as const,
+    );
+    if (templates.length > 0) this.jobKeys.push(calls.keys);
+    const toRun = (call: Item<Arguments>): Item<Outcome> => {
+      const paths = Object.fromEntries(templates.map(([name, template]) => [name, template(call)]));
+      for (const path of Object.values(paths)) this.claims.claim(path, node.id, formatKeys(call.keys), calls.keys);
+      const run = this.#valued.has(node.id) ? invoke(node, call, paths, this.stage) : { ...call, value: forgotten };
+      if (templates.length > 0) this.#pull(run.keys, run.value);
+      return run;
+    };
+    const runs = new Subject<Item<Outcome>>();
+    this.#actors.set(node.id, node);
+    this.#runs.set(node.id, { ...calls, items: runs });
+    return new Promise((resolve) => {
+      // The queue keeps the stack flat, however long the chain of nodes.
+      calls.items.pipe(map(toRun), observeOn(queueScheduler)).subscribe({
+        next: (run) => runs.next(run),
+        error: (error) => this.events.onError(blame(error, node.id)),
+        complete: () => resolve(runs.complete()),
+      });
+    });
+  }
+
+  /** Pairs a node's wires, to give an item for each time it is to run. */
+  #calls(node: Actor, listing: Listing | undefined): Wire<Item<Arguments>> {
+    const { id, type } = node;
+    // In the order of the declaration, so that the main input names the item whatever the order in the file.
+    const wired = [...type.inputs.keys(), ...type.params.keys()].flatMap((slot) =>
+      (node.wires.get(slot) ?? []).map((outlet) => ({ slot, outlet, wire: this.#wireOf(outlet) })),
+    );
+    const incoming = [...new Set(wired.flatMap(({ slot, wire }) => (type.inputs.get(slot)?.gathers ? wire.keys : [])))];
+    const across = type.gather?.(node.params, incoming) ?? [];
+    const wires = [
+      ...(listing ? [this.feed.wireFor(listing)] : []),
+      ...wired.map(({ slot, wire }, index) => {
+        const port = type.inputs.get(slot);
+        return port?.gathers ? this.#gathered(node, port, wire, across, `${id}/${index}`) : wire;
+      }),
+      ...node.after.map((other) => this.#runs.get(other) as Wire),
+    ];
+    const slots = [...(listing ? [undefined] : []), ...wired.map(({ slot }) => slot)];
+    const pairings = pair(wires);
+    for (const { slot, outlet, wire } of wired) {
+      if (!type.inputs.get(slot)?.gathers && wire.keys.length < pairings.keys.length) this.#share(outlet);
+    }
+    const isValued = this.#valued.has(id);
+    const identity = fingerprintOf(type.type, BUILD, node.params, slots);
+    const items = pairings.items.pipe(
+      map(({ keys, items: inputs }) => ({
+        keys,
+        name: inputs[0].name,
+        files: filesOf(inputs),
+        fingerprint: isValued
+          ? fingerprintOf(
+              identity,
+              keys,
+              inputs.map((input) => input.fingerprint),
+            )
+          : '',
+        value: isValued ? argumentsFrom(node, slots, inputs) : forgotten,
+      })),
+    );
+    return { ...pairings, items };
+  }
+
+  #gathered(node: Actor, port: Port, wire: Wire, allAcross: readonly string[], place: string): Wire {
+    const across = wire.keys.filter((key) => allAcross.includes(key));
+    const kept = wire.keys.filter((key) => !across.includes(key));
+    const { groupSizes } = this.foresight;
+    const sizes = new Map<string, number>();
+    if (across.length > 0) this.jobKeys.push(wire.keys);
+    const items = wire.items.pipe(
+      tap({
+        next: ({ keys, value }) => {
+          sizes.set(keyOf(keys, kept), (sizes.get(keyOf(keys, kept)) ?? 0) + 1);
+          // Each member is computed along with its item's other sinks, while what they share is at hand.
+          if (across.length > 0) this.#pull(keys, value);
+        },
+        complete: () => groupSizes.set(place, sizes),
+      }),
+      gather(kept, across, groupSizes.get(place)),
+      map((group) => ({
+        keys: pickKeys(group[0].keys, kept),
+        name: commonStart(group.map(({ name }) => name)) || node.id,
+        files: filesOf(group),
+        fingerprint: fingerprintOf(group.map(({ fingerprint }) => fingerprint)),
+        value: lazy(membersFrom(group, across, node, port, this.stage)),
+      })),
+    );
+    return { keys: kept, items };
+  }
+
+  /** How many items a split makes is known only from its input's value, so finding out is a job. */
+  #split(node: Actor, calls: Wire<Item<Arguments>>): Wire<Item<Arguments>> {
+    const { split } = node.type;
+    if (!split) return calls;
+    const key = split.key(node.params);
+    if (calls.keys.includes(key))
+      throw new ScopeflowError(`the items have a key "${key}" already; set "key" to another name`);
+    const expand = (call: Item<Arguments>): Promise<Observable<Item<Arguments>> | Item<Arguments>[]> =>
+      new Promise((resolve) => {
+        this.scheduler.submit(call.keys, async (pace) => {
+          try {
+            const { inputs, params } = await call.value(pace);
+            const values = split.values(inputs, params);
+            resolve(
+              values.map((value) => ({
+                ...call,
+                keys: { ...call.keys, [key]: value },
+                fingerprint: fingerprintOf(call.fingerprint, value),
+              })),
+            );
+          } catch (error) {
+            // For a rehearsal the wire never ends, so nothing downstream concludes that it has seen every item.
+            resolve(this.stage.isRehearsal ? NEVER : EMPTY);
+            throw blame(error, node.id, call.files[0]);
+          }
+        });
+      });
+    const items = calls.items.pipe(
+      map(expand),
+      concatMap((parts) => parts),
+      concatMap((parts) => parts),
+    );
+    return { ...calls, keys: [...calls.keys, key], items };
+  }
+}
+
+// Closures made inside the operators would share their scope, and keep every input alive as long as any item.
+const argumentsFrom = (
+  node: Actor,
+  slots: readonly (string | undefined)[],
+  inputs: readonly Item[],
+): Item<Arguments>['value'] => lazy((pace) => argumentsOf(node, slots, inputs, pace));
+
+const membersFrom =
+  (group: Item[], across: string[], node: Actor, port: Port, stage: Stage): Item['value'] =>
+  (pace) =>
+    membersOf(group, across, node, port, stage, pace);

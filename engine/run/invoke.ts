@@ -1,0 +1,165 @@
+import { allDone, forEachAtOnce } from '../compute/concurrency.js';
+import type { Pace } from '../compute/pace.js';
+import { type Doer, type Resources, Work } from '../compute/work.js';
+import type { Image } from '../data/image.js';
+import { isImageType, type PortType, type Value } from '../data/values.js';
+import { pickKeys } from '../files/keys.js';
+import type { Results } from '../files/results.js';
+import type { GraphNode } from '../graph/graph.js';
+import type { Member, Port, Subject } from '../node/define.js';
+import type { Param } from '../node/params.js';
+import { parseParam } from '../node/validate.js';
+import { cached } from '../pixels/bands.js';
+import { asLabels, asMask } from '../pixels/kinds.js';
+import { blame, NotYetKnown } from './blame.js';
+import { type Item, lazy } from './item.js';
+
+/** What the nodes of one pass through the graph share. */
+export interface Stage {
+  readonly resources: Resources;
+  readonly signal: AbortSignal;
+  readonly results: Results;
+  /** A rehearsal may open files to describe them, but reads no pixels and writes nothing. */
+  readonly isRehearsal: boolean;
+  readonly keepGoing: boolean;
+}
+
+/** A node as it is run. */
+export interface Actor extends GraphNode, Doer {
+  /** The outputs that several readers pull, which are therefore cached. */
+  readonly shared: ReadonlySet<string>;
+}
+
+/** A node's parameters and inputs for one item. */
+export interface Arguments {
+  readonly inputs: Readonly<Record<string, unknown>>;
+  readonly params: Readonly<Record<string, unknown>>;
+}
+
+/** What `run` returned. */
+export type Outcome = Awaited<ReturnType<GraphNode['type']['run']>>;
+
+function asType(value: unknown, type: PortType): unknown {
+  return type === 'mask' ? asMask(value as Image) : type === 'labels' ? asLabels(value as Image) : value;
+}
+
+/** The values of a gathered group. When the run keeps going, a failed item's rows are left out; its planes cannot be. */
+export async function membersOf(
+  group: readonly Item[],
+  across: readonly string[],
+  node: Actor,
+  port: Port,
+  stage: Stage,
+  pace?: Pace,
+): Promise<Member<unknown>[]> {
+  const members: Member<unknown>[] = [];
+  let failure: unknown;
+  const take = async ({ keys, name, value }: Item, index: number): Promise<void> => {
+    try {
+      members[index] = { keys: pickKeys(keys, across), name, value: asType(await value(pace), port.type) };
+    } catch (error) {
+      if (!stage.keepGoing || port.type !== 'table') throw error;
+      failure = error;
+    }
+  };
+  await forEachAtOnce(group, () => stage.resources.threads, take);
+  const whole = members.filter(Boolean);
+  if (whole.length === 0) throw failure;
+  if (whole.length < group.length)
+    stage.resources.warn(`the rows of ${group.length - whole.length} failed items are left out`, node.id);
+  return whole;
+}
+
+/** Gets the values on a node's wires. `slots` says which port or parameter each item is for; the others only come first. */
+export async function argumentsOf(
+  node: Actor,
+  slots: readonly (string | undefined)[],
+  items: readonly Item[],
+  pace?: Pace,
+): Promise<Arguments> {
+  const { type } = node;
+  const values = await allDone(items.map((item) => item.value(pace)));
+  const inputs: Record<string, unknown> = {};
+  const params = { ...node.params };
+  for (const name of node.wires.keys()) {
+    const given = values.filter((_, index) => slots[index] === name);
+    const port = type.inputs.get(name);
+    if (!port) params[name] = parseParam(name, type.params.get(name) as Param, given[0]);
+    else if (port.gathers) inputs[name] = given.flat();
+    else inputs[name] = port.many ? given.map((value) => asType(value, port.type)) : asType(given[0], port.type);
+  }
+  if (Object.keys(inputs).length < node.wires.size) type.check?.(params);
+  return { inputs, params };
+}
+
+/** Runs a node for one item. `paths` are its output paths, with the item's keys filled in. */
+export function invoke(
+  node: Actor,
+  { keys, name, files, fingerprint, value: getArguments }: Item<Arguments>,
+  paths: Readonly<Record<string, string>>,
+  stage: Stage,
+): Item<Outcome> {
+  const { id, type } = node;
+  const { resources, signal, results } = stage;
+  const save: Subject['save'] = (path, write) =>
+    results.save(path, { node: id, fingerprint, inputs: files }, signal, write);
+  const value = lazy(async (pace) => {
+    try {
+      if (stage.isRehearsal && Object.keys(paths).length > 0) throw new NotYetKnown();
+      const { inputs, params } = await getArguments(pace);
+      signal.throwIfAborted();
+      const work = new Work(resources, signal, node, pace);
+      const subject = { keys, name, file: files[0], save };
+      const start = performance.now();
+      const outcome = type.run(inputs, { ...params, ...paths }, work, subject);
+      work.charge(performance.now() - start);
+      return await outcome;
+    } catch (error) {
+      throw blame(error, id, files[0]);
+    }
+  });
+  return { keys, name, files, fingerprint, value };
+}
+
+/** Makes an image's reads count as its node's: for time, for memory, and in errors. */
+function attributed(image: Image, node: Actor, file: string | undefined, { isRehearsal }: Stage): Image {
+  return {
+    ...image,
+    async read(region, work) {
+      await Promise.resolve(); // Keeps the stack flat, however long the chain of nodes.
+      if (isRehearsal) throw new NotYetKnown();
+      try {
+        return await image.read(region, work.nested(node));
+      } catch (error) {
+        throw blame(error, node.id, file);
+      }
+    },
+  };
+}
+
+/** The item that one output port gives for a run of its node. */
+export function outputOf(node: Actor, port: string, run: Item<Outcome>, stage: Stage): Item {
+  const { keys, name, files } = run;
+  // Only `lazy` may hold on to the run: a gathered table must not keep its item's images alive.
+  return { keys, name, files, fingerprint: `${run.fingerprint}.${port}`, value: lazy(valueOf(node, port, run, stage)) };
+}
+
+function valueOf(node: Actor, port: string, run: Item<Outcome>, stage: Stage): Item<Value>['value'] {
+  return async (pace) => {
+    try {
+      const output = (await run.value(pace))[port];
+      const value = typeof output === 'function' ? await output() : output;
+      if (value === undefined) throw new Error(`the node gave nothing for its output "${port}"`);
+      if (!isImageType((node.type.outputs.get(port) as Port).type)) return value;
+      const image = value as Image;
+      return attributed(
+        node.shared.has(port) && !image.reading.cheap ? cached(image) : image,
+        node,
+        run.files[0],
+        stage,
+      );
+    } catch (error) {
+      throw blame(error, node.id, run.files[0]);
+    }
+  };
+}

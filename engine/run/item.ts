@@ -1,0 +1,49 @@
+import { createHash } from 'node:crypto';
+import type { Observable } from 'rxjs';
+import type { Pace } from '../compute/pace.js';
+import type { Keys } from '../node/define.js';
+
+/** Computes a value when it is first asked for. `pace` is that of the item whose sink asks. */
+export type Lazy<T> = (pace?: Pace) => Promise<T>;
+
+/** What travels on a wire. Pixels never do: they are pulled from the value. */
+export interface Item<T = unknown> {
+  readonly keys: Keys;
+  /** What `{name}` stands for. */
+  readonly name: string;
+  /** The files it is made from, that of its first input first. */
+  readonly files: readonly string[];
+  /** Changes whenever the value could. */
+  readonly fingerprint: string;
+  readonly value: Lazy<T>;
+}
+
+export interface Wire<T = Item> {
+  /** The names of the keys that every item has. */
+  readonly keys: readonly string[];
+  readonly items: Observable<T>;
+  /** The file pattern that the items come from. */
+  readonly pattern?: string;
+}
+
+/** Lets go of `compute` once it has been called, and so of everything upstream that only it held. */
+export function lazy<T>(compute: Lazy<T> | undefined): Lazy<T> {
+  let value: Promise<T> | undefined;
+  return (pace) => {
+    // Starting in a later turn keeps the stack flat, however long the chain of nodes.
+    value ??= Promise.resolve(pace).then(compute as Lazy<T>);
+    compute = undefined;
+    return value;
+  };
+}
+
+export function fingerprintOf(...parts: unknown[]): string {
+  // JSON has no NaN or infinities, and would make them all null.
+  const text = JSON.stringify(parts, (_, value: unknown) =>
+    typeof value === 'number' && !Number.isFinite(value) ? `#${value}` : value,
+  );
+  return createHash('sha256').update(text).digest('hex').slice(0, 32);
+}
+
+export const filesOf = (items: readonly Item[]): readonly string[] =>
+  items.length === 1 ? items[0].files : [...new Set(items.flatMap((item) => item.files))];

@@ -1,0 +1,3 @@
+import type { NodeType } from '../../engine/node/define.js';
+
+export default [] satisfies NodeType[];

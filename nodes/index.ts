@@ -1,0 +1,12 @@
+import type { Families } from '../engine/node/catalogue.js';
+
+export const FAMILIES: Families = {
+  align: () => import('./align/index.js'),
+  figure: () => import('./figure/index.js'),
+  flatfield: () => import('./flatfield/index.js'),
+  image: () => import('./image/index.js'),
+  intensity: () => import('./intensity/index.js'),
+  measure: () => import('./measure/index.js'),
+  number: () => import('./number/index.js'),
+  table: () => import('./table/index.js'),
+};

@@ -1,0 +1,25 @@
+import { readdirSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, dirname, join, resolve } from 'node:path';
+import { UsageError } from '../engine/errors.js';
+import { unknownName } from '../engine/text/suggest.js';
+
+const folder = (): string => join(dirname(createRequire(import.meta.url).resolve('scopeflow/package.json')), 'graphs');
+
+/** The names of the graphs that come with scopeflow. */
+export function bundledGraphs(): string[] {
+  return readdirSync(folder())
+    .flatMap((file) => (file.endsWith('.yaml') ? [basename(file, '.yaml')] : []))
+    .sort();
+}
+
+export function bundledGraphFile(name: string): string {
+  if (!bundledGraphs().includes(name)) throw new UsageError(unknownName('bundled graph', name, bundledGraphs()));
+  return join(folder(), `${name}.yaml`);
+}
+
+/** The file that a graph's path or a bundled graph's name stands for. A file of that name comes first. */
+export function graphFile(pathOrName: string): string {
+  const isPath = /[./\\]/.test(pathOrName) || statSync(pathOrName, { throwIfNoEntry: false })?.isFile();
+  return isPath ? resolve(pathOrName) : bundledGraphFile(pathOrName);
+}

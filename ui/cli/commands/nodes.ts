@@ -1,0 +1,44 @@
+import { UsageError } from '../../../engine/errors.js';
+import { Catalogue } from '../../../engine/node/catalogue.js';
+import type { NodeType } from '../../../engine/node/define.js';
+import { declarationOf, paramInWords, portInWords } from '../../../engine/node/reference.js';
+import { unknownName } from '../../../engine/text/suggest.js';
+import { FAMILIES } from '../../../nodes/index.js';
+import { aligned, print, printJson } from '../report.js';
+
+function describeNode({ type, summary, help, inputs, outputs, params }: NodeType): string {
+  const ports = (all: NodeType['inputs']): string =>
+    aligned(
+      [...all].map(([name, port]) => [name, portInWords(port), port.help ?? '']),
+      '  ',
+    );
+  const settings = [...params].flatMap(([name, param]) => {
+    const words = paramInWords(param);
+    const fallback = param.schema.default === undefined ? words.fallback : `default ${words.fallback}`;
+    return [
+      [name, words.help],
+      ['', `${words.values}; ${fallback}`],
+    ];
+  });
+  const sections = { Inputs: ports(inputs), Outputs: ports(outputs), Parameters: aligned(settings, '  ') };
+  const listed = Object.entries(sections).flatMap(([heading, body]) => (body ? [`${heading}\n${body}`] : []));
+  return [`${type}: ${summary}`, ...(help ? [help] : []), ...listed].join('\n\n');
+}
+
+export default async function nodes(name: string | undefined, { json }: { json?: boolean }): Promise<void> {
+  const all = await new Catalogue(FAMILIES).all();
+  const chosen = all.filter(({ type }) => name === undefined || type === name || type.startsWith(`${name}.`));
+  if (chosen.length === 0)
+    throw new UsageError(
+      unknownName(
+        'node type',
+        name as string,
+        all.map(({ type }) => type),
+      ),
+    );
+  if (json) printJson(chosen.map(declarationOf));
+  else
+    print(
+      chosen[0].type === name ? describeNode(chosen[0]) : aligned(chosen.map(({ type, summary }) => [type, summary])),
+    );
+}

@@ -1,0 +1,23 @@
+import type { Command } from 'commander';
+import { GraphError, UsageError } from '../../../engine/errors.js';
+import { loadGraph } from '../../load.js';
+import { perform, type PerformFlags } from '../perform.js';
+import { printJson, say } from '../report.js';
+import { type SettingFlags, settingsOf } from '../settings.js';
+import { jsonOf, printSummary } from '../summary.js';
+
+export default async function run(name: string, _: unknown, command: Command): Promise<number> {
+  const flags = command.optsWithGlobals<SettingFlags & PerformFlags & { json?: boolean }>();
+  try {
+    const { status, result } = await perform(await loadGraph(name, { set: settingsOf(flags) }), flags);
+    if (flags.json) printJson(result ? jsonOf(result) : { ok: false, errors: ['interrupted'] });
+    else if (result) printSummary(result, flags.dryRun);
+    const { done, failed } = result?.items ?? { done: 0, failed: 0 };
+    if (done + failed > 1 && !flags.json) say(`${done} items done${failed > 0 ? `, ${failed} failed` : ''}`);
+    return status;
+  } catch (error) {
+    const isRefusal = error instanceof GraphError || error instanceof UsageError;
+    if (flags.json && isRefusal) printJson({ ok: false, errors: error.message.split('\n') });
+    throw error;
+  }
+}

@@ -1,0 +1,18 @@
+import { InvalidArgumentError } from 'commander';
+import { parseBytes } from '../../engine/text/bytes.js';
+
+const MOST_THREADS = 1024;
+const LEAST_MEMORY = 1e6;
+
+export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export function positiveCount(text: string): number {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= MOST_THREADS) return Number(text);
+  throw new InvalidArgumentError(`It must be a whole number from 1 to ${MOST_THREADS}.`);
+}
+
+export function byteCount(text: string): number {
+  const bytes = parseBytes(text) ?? 0;
+  if (bytes >= LEAST_MEMORY) return bytes;
+  throw new InvalidArgumentError('It must be a size with its unit, such as 500MB or 2GB, and at least 1MB.');
+}

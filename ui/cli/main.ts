@@ -1,0 +1,82 @@
+#!/usr/bin/env node
+import { Command, CommanderError, Option } from 'commander';
+import { errorCode } from '../../engine/errors.js';
+import { VERSION } from '../../engine/version.js';
+import { byteCount, collect, positiveCount } from './flags.js';
+import { EXIT, reportError } from './report.js';
+
+const program = new Command('scopeflow')
+  .description('A node-graph engine for microscopy, from the camera to the figure.')
+  .version(VERSION)
+  .option('--verbose', 'show stack traces with errors')
+  .configureHelp({ showGlobalOptions: true })
+  .showHelpAfterError('(add --help for the usage)')
+  .exitOverride();
+
+/** Loads a command's code only when it is called. It gives the exit status, or nothing for success. */
+function action<Args extends unknown[]>(
+  load: () => Promise<{ default: (...args: Args) => Promise<number | void> | void }>,
+) {
+  return async (...args: Args): Promise<void> => {
+    process.exitCode = (await (await load()).default(...args)) ?? EXIT.done;
+  };
+}
+
+const withSettings = (command: Command): Command =>
+  command
+    .option('--set <name=value>', "set a graph parameter, or a node's as node.param; repeat for more", collect)
+    .option('--params <file>', 'read such settings from a YAML or JSON file');
+
+const withResources = (command: Command): Command =>
+  command
+    .addOption(
+      new Option('--threads <n>', 'worker threads; by default one for each core')
+        .env('SCOPEFLOW_THREADS')
+        .argParser(positiveCount),
+    )
+    .addOption(
+      new Option('--memory <size>', "memory budget, such as 2GB; by default half the machine's")
+        .env('SCOPEFLOW_MEMORY')
+        .argParser(byteCount),
+    );
+
+withResources(withSettings(program.command('run')))
+  .description('run a graph')
+  .argument('<graph>', 'a graph file, or the name of a bundled graph')
+  .option('--json', 'print the result as one JSON document')
+  .option('--dry-run', 'check the inputs and list the files that would be written')
+  .option('--force', 'replace files that scopeflow did not write')
+  .option('--keep-going', 'go on with the other items when one fails')
+  .action(action(() => import('./commands/run.js')));
+
+withSettings(program.command('validate'))
+  .description('check graphs without running them')
+  .argument('<graph...>', 'graph files, or names of bundled graphs')
+  .action(action(() => import('./commands/validate.js')));
+
+program
+  .command('nodes')
+  .description('list the node types, or describe one')
+  .argument('[type]', 'a node type, or a family')
+  .option('--json', 'print the declarations as JSON')
+  .action(action(() => import('./commands/nodes.js')));
+
+program
+  .command('graphs')
+  .description('list the bundled graphs, or print one to start from')
+  .argument('[name]', 'a bundled graph')
+  .action(action(() => import('./commands/graphs.js')));
+
+// A reader that has seen enough, such as `head`, is no fault, and must not cut a run short.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (errorCode(error) !== 'EPIPE') throw error;
+  });
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  else process.exitCode = reportError(error, program.opts().verbose === true);
+}

@@ -1,0 +1,19 @@
+import type { Graph } from '../engine/graph/graph.js';
+import { checkGraph } from '../engine/graph/load.js';
+import { YamlSource } from '../engine/graph/yaml-source.js';
+import { Catalogue } from '../engine/node/catalogue.js';
+import type { NodeType } from '../engine/node/define.js';
+import { FAMILIES } from '../nodes/index.js';
+import { graphFile } from './bundled.js';
+
+export interface LoadOptions {
+  /** Graph parameters by name, and node parameters as `node.param`, like `--set`. */
+  readonly set?: Readonly<Record<string, unknown>>;
+  /** Further node types, made with `defineNode`. */
+  readonly nodes?: readonly NodeType[];
+}
+
+/** Reads and checks a graph file, or a bundled graph by name. Throws a `GraphError` that lists every problem. */
+export async function loadGraph(pathOrName: string, { set, nodes }: LoadOptions = {}): Promise<Graph> {
+  return checkGraph(YamlSource.read(graphFile(pathOrName)), new Catalogue(FAMILIES, nodes), { set });
+}
