@@ -20,3 +20,16 @@ export function decodeText(bytes: Uint8Array, encoding = detectEncoding(bytes)):
   const latin1 = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
   return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
 }
+
+/** The same text as UTF-8 without a byte-order mark, for files that may be longer than a string can be. */
+export function asUtf8(bytes: Buffer, encoding = detectEncoding(bytes)): Buffer {
+  const decoder = new TextDecoder(encoding);
+  if (decoder.encoding === 'utf-8') return bytes.subarray(bytes.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0);
+  const pieces: Buffer[] = [];
+  for (let start = 0, size = 2 ** 24; start < bytes.length; start += size) {
+    const [piece, stream] = [bytes.subarray(start, start + size), start + size < bytes.length];
+    const isBytewise = decoder.encoding === 'windows-1252';
+    pieces.push(Buffer.from(isBytewise ? decodeText(piece, encoding) : decoder.decode(piece, { stream })));
+  }
+  return Buffer.concat(pieces);
+}
