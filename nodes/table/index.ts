@@ -1,3 +1,6 @@
 import type { NodeType } from '../../engine/node/define.js';
+import { concat } from './concat.js';
+import { read } from './read.js';
+import { write } from './write.js';
 
-export default [] satisfies NodeType[];
+export default [read, write, concat] satisfies NodeType[];
