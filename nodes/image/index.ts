@@ -1,3 +1,5 @@
 import type { NodeType } from '../../engine/node/define.js';
+import { read } from './read.js';
+import { write } from './write.js';
 
-export default [] satisfies NodeType[];
+export default [read, write] satisfies NodeType[];

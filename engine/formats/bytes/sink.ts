@@ -1,0 +1,41 @@
+import { closeSync, openSync, write, writeSync } from 'node:fs';
+import { promisify } from 'node:util';
+import type { Work } from '../../compute/work.js';
+import { bytesOf } from '../../data/dtype.js';
+import type { Image } from '../../data/image.js';
+import { sampleIndex } from '../../pixels/memory.js';
+import { sweep } from '../../pixels/sweep.js';
+import { LARGEST_TRANSFER, SMALL_TRANSFER } from './source.js';
+
+const writeAsync = promisify(write);
+
+/** A new file that takes bytes at any offset, in any order. Hold it with `using`, and await every write. */
+export class FileSink implements Disposable {
+  readonly #file: number;
+
+  constructor(path: string) {
+    this.#file = openSync(path, 'w');
+  }
+
+  async write(bytes: Uint8Array, offset: number): Promise<void> {
+    for (let done = 0; done < bytes.length;) {
+      const length = Math.min(bytes.length - done, LARGEST_TRANSFER);
+      done +=
+        length < SMALL_TRANSFER
+          ? writeSync(this.#file, bytes, done, length, offset + done)
+          : (await writeAsync(this.#file, bytes, done, length, offset + done)).bytesWritten;
+    }
+  }
+
+  /** Writes all of an image's samples from `offset` on: little-endian, in TCZYX order. */
+  async writeSamples(image: Image, offset: number, work: Work): Promise<void> {
+    const { shape, dtype } = image.description;
+    await sweep(image, work, (block, region) =>
+      work.timed(() => this.write(block.bytes, offset + sampleIndex(shape, region) * bytesOf(dtype))),
+    );
+  }
+
+  [Symbol.dispose](): void {
+    closeSync(this.#file);
+  }
+}
