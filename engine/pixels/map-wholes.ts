@@ -50,6 +50,8 @@ export interface WholeJob<Params extends object, Result> {
 
 export interface Wholes<Result> {
   readonly images: Image[];
+  /** What the kernel returned for one part. */
+  resultOf(part: Plane, work: Work): Promise<Result>;
   /** What the kernel returned for each part, computing those that no reader of the images has yet. */
   results(work: Work): Promise<{ part: Plane; result: Result }[]>;
 }
@@ -96,12 +98,17 @@ export function mapWholes<Params extends object, Result>(job: WholeJob<Params, R
       return made[index].crop((per === 'plane' ? 0 : z) * description.shape.y + y, x, height, width);
     },
   }));
+  const resultOf = async (part: Plane, inner: Work): Promise<Result> => {
+    using _made = results.has(keyOf(part)) ? undefined : await compute(part, inner);
+    return results.get(keyOf(part)) as Result;
+  };
   return {
     images,
+    resultOf,
     async results(outer) {
       const parts = partsOf(shape, per);
       await pass(parts, { count: parts.length, bytes: parts.length * inputBytes }, outer, async (part, inner) => {
-        using _made = results.has(keyOf(part)) ? undefined : await compute(part, inner);
+        await resultOf(part, inner);
       });
       return parts.map((part) => ({ part, result: results.get(keyOf(part)) as Result }));
     },

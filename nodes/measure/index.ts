@@ -1,3 +1,4 @@
 import type { NodeType } from '../../engine/node/define.js';
+import { regions } from './regions.js';
 
-export default [] satisfies NodeType[];
+export default [regions] satisfies NodeType[];

@@ -1,0 +1,142 @@
+import { Block, type Blocks } from '../compute/block.js';
+import { defineKernel, type Kernel } from '../compute/kernel.js';
+import type { Work } from '../compute/work.js';
+import { byteSize, type Description, type Shape } from '../data/description.js';
+import { type Image, type Plane, planeByPlane } from '../data/image.js';
+import { type Extent, findRuns, packRuns, paintRuns, RUN, type Runs } from '../math/runs.js';
+import { cacheOwner, filled } from './bands.js';
+import { partsOf, type Per, type Wholes } from './map-wholes.js';
+import { pass, sweep } from './sweep.js';
+
+/*
+ * Objects as runs. A plane or volume streams through once and only its runs are kept, so labelling, selecting and
+ * measuring need memory for the objects' outlines, not for the stack.
+ */
+
+/** A run, its copy while the strips' runs are joined, and the indices that sort it into an object. */
+export const BYTES_PER_RUN = 48;
+
+export const FEWER_OBJECTS = 'clean the mask of speckle, or crop the image first';
+
+export const extentPer = ({ z, y, x }: Shape, per: Per): Extent => ({
+  depth: per === 'plane' ? 1 : z,
+  height: y,
+  width: x,
+});
+
+const withinPart = ({ t, c, z }: Plane, per: Per): Partial<Plane> => (per === 'plane' ? { t, c, z } : { t, c });
+
+const encodeStrip = defineKernel(import.meta.url, 'encodeStrip', ({ strip, top }: { strip: Block; top: number }) => {
+  using runs = findRuns(strip, top);
+  return runs.data.slice();
+});
+
+/** The runs of one plane or volume of a mask or labels, for the caller to release. */
+export async function readRuns(image: Image, part: Plane, per: Per, work: Work): Promise<Runs> {
+  const pieces: { top: number; runs: Uint32Array }[] = [];
+  let count = 0;
+  await sweep(
+    image,
+    work,
+    async (strip, { z, y }, inner) => {
+      const top = (z - part.z) * image.description.shape.y + y;
+      const runs = await inner.compute(encodeStrip, { strip, top });
+      pieces.push({ top, runs });
+      count += runs.length / RUN;
+      inner.checkMemory(count * BYTES_PER_RUN, `the list of objects, after ${top + strip.height} rows,`, FEWER_OBJECTS);
+    },
+    { within: withinPart(part, per) },
+  );
+  const all = Block.of('uint32', RUN, count);
+  let at = 0;
+  for (const { runs } of pieces.sort((a, b) => a.top - b.top)) {
+    all.data.set(runs, at);
+    at += runs.length;
+  }
+  return all;
+}
+
+/** The samples of one plane or volume that lie under the runs, end to end, for the caller to release. */
+export function readUnderRuns(
+  image: Image,
+  { runs, offsets }: { runs: Runs; offsets: Float64Array },
+  part: Plane,
+  per: Per,
+  work: Work,
+): Promise<Block> {
+  const { dtype, shape } = image.description;
+  return filled(dtype, { width: offsets[runs.height], height: 1 }, (packed) =>
+    sweep(image, work, (strip, { z, y }) => packRuns(packed, offsets, runs, strip, (z - part.z) * shape.y + y), {
+      within: withinPart(part, per),
+    }),
+  );
+}
+
+/** Runs a task for each plane or volume of an image, a thread's worth at a time, and gives the results in order. */
+export async function mapParts<Result>(
+  description: Description,
+  per: Per,
+  work: Work,
+  task: (part: Plane, work: Work) => Promise<Result>,
+): Promise<{ part: Plane; result: Result }[]> {
+  const parts = partsOf(description.shape, per);
+  const results: { part: Plane; result: Result }[] = [];
+  // Each part is a pass of its own. More at once would only push what they read twice out of the cache.
+  const size = { count: parts.length, bytes: byteSize(description), width: Math.ceil(work.width / 2) };
+  await pass(parts, size, work, async (part, inner, index) => {
+    results[index] = { part, result: await task(part, inner) };
+  });
+  return results;
+}
+
+/** The same grid, calibration and channels, holding labels. */
+export const labelsLike = (description: Description): Description => ({
+  ...description,
+  dtype: 'uint32',
+  kind: 'labels',
+});
+
+export type RunsArgs<Params extends object = object> = Params & { runs: Runs; extent: Extent };
+
+const paintRegion = defineKernel(
+  import.meta.url,
+  'paintRegion',
+  ({ output, runs, top, left }: { output: Block; runs: Runs; top: number; left: number }) =>
+    paintRuns(output, runs, top, left),
+);
+
+/** Labels that a kernel makes by giving new values to the runs of each plane or volume. 0 clears a run. */
+export function mapRuns<Params extends object, Result>(
+  image: Image,
+  per: Per,
+  kernel: Kernel<RunsArgs<Params>, Result>,
+  params: (part: Plane) => Params,
+): Wholes<Result> {
+  const description = labelsLike(image.description);
+  const extent = extentPer(description.shape, per);
+  const owner = cacheOwner();
+  const results = new Map<string, Result>();
+  const keyOf = ({ t, c, z }: Plane): string => `${owner}${t},${c},${z}`;
+  const compute = (part: Plane, work: Work): Promise<Blocks> =>
+    work.cached(keyOf(part), async () => {
+      using runs = await readRuns(image, part, per, work);
+      using _room = await work.reserve(runs.height * BYTES_PER_RUN, 'the list of objects', FEWER_OBJECTS);
+      results.set(keyOf(part), await work.compute(kernel, { ...params(part), runs, extent }));
+      return [runs.retain()];
+    });
+  const labels: Image = {
+    description,
+    reading: { ...planeByPlane(description.shape), cheap: true },
+    async read(region, work) {
+      const part = { t: region.t, c: region.c, z: per === 'plane' ? region.z : 0 };
+      using kept = await compute(part, work);
+      const place = { runs: kept[0] as Runs, top: (region.z - part.z) * extent.height + region.y, left: region.x };
+      return await filled('uint32', region, (output) => work.compute(paintRegion, { output, ...place }));
+    },
+  };
+  const resultOf = async (part: Plane, work: Work): Promise<Result> => {
+    using _runs = results.has(keyOf(part)) ? undefined : await compute(part, work);
+    return results.get(keyOf(part)) as Result;
+  };
+  return { images: [labels], resultOf, results: (work) => mapParts(image.description, per, work, resultOf) };
+}
