@@ -8,5 +8,6 @@ export const FAMILIES: Families = {
   intensity: () => import('./intensity/index.js'),
   measure: () => import('./measure/index.js'),
   number: () => import('./number/index.js'),
+  segment: () => import('./segment/index.js'),
   table: () => import('./table/index.js'),
 };

@@ -1,0 +1,9 @@
+import type { NodeType } from '../../engine/node/define.js';
+import { deblend } from './deblend.js';
+import { filter } from './filter.js';
+import { label } from './label.js';
+import { nuclei } from './nuclei.js';
+import { tessellate } from './tessellate.js';
+import { watershed } from './watershed.js';
+
+export default [deblend, filter, label, nuclei, tessellate, watershed] satisfies NodeType[];
