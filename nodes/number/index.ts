@@ -1,3 +1,4 @@
 import type { NodeType } from '../../engine/node/define.js';
+import { math } from './math.js';
 
-export default [] satisfies NodeType[];
+export default [math] satisfies NodeType[];
