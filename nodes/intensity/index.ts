@@ -1,3 +1,4 @@
 import type { NodeType } from '../../engine/node/define.js';
+import { histogram } from './histogram.js';
 
-export default [] satisfies NodeType[];
+export default [histogram] satisfies NodeType[];
