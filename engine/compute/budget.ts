@@ -13,10 +13,10 @@ export class Budget {
   readonly #held = new Set<Claim>();
   readonly #waiting = new Map<Claim, () => void>();
   /** A third of the heap is left to the cache and to strips. */
-  readonly #shared: number;
+  readonly shared: number;
 
   constructor(readonly memory: number) {
-    this.#shared = Math.min(memory, (HEAP_LIMIT * 2) / 3);
+    this.shared = Math.min(memory, (HEAP_LIMIT * 2) / 3);
   }
 
   /** Refuses work that could not fit even alone. `what` says what the memory is for. */
@@ -48,7 +48,7 @@ export class Budget {
   #admit(): void {
     for (const [claim, resolve] of this.#waiting) {
       const held = [...this.#held];
-      const fits = held.reduce((sum, { bytes }) => sum + bytes, claim.bytes) <= this.#shared;
+      const fits = held.reduce((sum, { bytes }) => sum + bytes, claim.bytes) <= this.shared;
       // Holders further down the graph may be waiting for this very claim, so they alone never keep it waiting.
       if (!fits && held.some(({ depth }) => depth <= claim.depth)) continue;
       this.#waiting.delete(claim);

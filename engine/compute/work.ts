@@ -71,6 +71,12 @@ export class Work {
     return Math.max(1, Math.ceil(wanted / Math.max(items, 1)));
   }
 
+  /** The same for tasks that each hold this many bytes. */
+  widthFor(bytes: number): number {
+    const { items, budget } = this.resources;
+    return Math.max(1, Math.min(this.width, Math.floor(budget.shared / bytes / Math.max(items, 1))));
+  }
+
   /** The same means, for reading from another node or from within a pass. */
   nested(node = this.node): Work {
     return new Work(this.resources, this.signal, node);

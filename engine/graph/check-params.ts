@@ -71,6 +71,6 @@ export function checkParams(
   for (const [name, param] of type.params) {
     if (!attempt(given.includes(name) ? [body.with, name] : undefined, () => take(name, param))) isWhole = false;
   }
-  if (isWhole) attempt(undefined, () => type.check?.(values));
+  if (isWhole) attempt(undefined, () => type.check?.(values, source.keysOf(body.in)));
   return values;
 }

@@ -72,8 +72,8 @@ type Outputs<O> = {
 export type ParamValues<P> = { readonly [Name in keyof P]: P[Name] extends Param<infer T> ? T : never };
 
 interface Behaviour<In, Out, Given> {
-  /** Throws a `ScopeflowError` if the parameters contradict each other. Runs when the graph is checked. */
-  readonly check?: (params: Given) => void;
+  /** Throws a `ScopeflowError` if the parameters contradict each other or the wired inputs. Runs with the graph's check. */
+  readonly check?: (params: Given, wired: readonly string[]) => void;
   /** Makes the node a source of items. */
   readonly list?: (params: Given, work: Work) => Promise<Listing>;
   /** Makes several items of each: `run` is called for each value of the new key. */

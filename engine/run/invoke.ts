@@ -88,7 +88,7 @@ export async function argumentsOf(
     else if (port.gathers) inputs[name] = given.flat();
     else inputs[name] = port.many ? given.map((value) => asType(value, port.type)) : asType(given[0], port.type);
   }
-  if (Object.keys(inputs).length < node.wires.size) type.check?.(params);
+  if (Object.keys(inputs).length < node.wires.size) type.check?.(params, [...node.wires.keys()]);
   return { inputs, params };
 }
 

@@ -1,4 +1,6 @@
 import type { NodeType } from '../../engine/node/define.js';
 import { histogram } from './histogram.js';
+import { multiply } from './multiply.js';
+import { subtract } from './subtract.js';
 
-export default [histogram] satisfies NodeType[];
+export default [histogram, multiply, subtract] satisfies NodeType[];

@@ -1,0 +1,5 @@
+import { cells } from './cells.js';
+
+export const SPECIMENS = { cells };
+
+export type SpecimenName = keyof typeof SPECIMENS;
