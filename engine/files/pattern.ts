@@ -78,6 +78,12 @@ function* matches(
   }
 }
 
+/** The keys that an output path does not tell apart. Where `name` is no key, `{name}` tells all items apart. */
+export function keysOutside(path: string, keys: readonly string[]): readonly string[] {
+  const used = keysInPath(path);
+  return used.includes('name') && !keys.includes('name') ? [] : keys.filter((key) => !used.includes(key));
+}
+
 export function isFolder(path: string): boolean {
   try {
     return statSync(path).isDirectory();
@@ -91,12 +97,14 @@ export interface FileFilter {
   readonly isItem?: (folder: string) => boolean;
   /** Whether a file of a folder given as a batch is to be read. */
   readonly accepts?: (file: string) => boolean;
+  /** The caller joins files into items, and then calls `checkKeysDiffer` itself. */
+  readonly joins?: boolean;
 }
 
 /** The items of a file, a folder or a pattern, in natural order. */
 export function listFiles(
   path: string,
-  { isItem = () => false, accepts = () => true }: FileFilter = {},
+  { isItem = () => false, accepts = () => true, joins }: FileFilter = {},
 ): Listing & { entries: Entry[] } {
   const { base, rest } = splitLiteral(path);
   const isBatchFolder = (file: string): boolean => isFolder(file) && !isItem(file);
@@ -118,6 +126,11 @@ export function listFiles(
       { file: path },
     );
   }
+  if (!joins) checkKeysDiffer(entries);
+  return { keys: named.length > 0 ? named : ['name'], entries, pattern: rest || undefined };
+}
+
+export function checkKeysDiffer(entries: readonly Entry[]): void {
   const seen = new Map<string, string>();
   for (const { keys, files } of entries) {
     const other = seen.get(JSON.stringify(keys));
@@ -129,5 +142,4 @@ export function listFiles(
     }
     seen.set(JSON.stringify(keys), files[0]);
   }
-  return { keys: named.length > 0 ? named : ['name'], entries, pattern: rest || undefined };
 }

@@ -1,16 +1,10 @@
 import { ScopeflowError } from '../../engine/errors.js';
-import { keysInPath } from '../../engine/files/pattern.js';
+import { keysOutside } from '../../engine/files/pattern.js';
 import { formatToWrite, readTable, writeTable } from '../../engine/formats/tables/index.js';
 import { defineNode } from '../../engine/node/define.js';
 import { boolean, choice, outputPath } from '../../engine/node/params.js';
 import { concatenated } from '../../engine/tables/concat.js';
 import { delimiter } from './delimiter.js';
-
-/** Where `name` is no key, `{name}` is the item's own file name, and so tells all items apart. */
-function keysToGather(path: string, keys: readonly string[]): readonly string[] {
-  const used = keysInPath(path);
-  return used.includes('name') && !keys.includes('name') ? [] : keys.filter((key) => !used.includes(key));
-}
 
 export const write = defineNode({
   type: 'table.write',
@@ -32,7 +26,7 @@ gets an apostrophe in front, which \`table.read\` takes off. [Tables](tables.md)
     if (delimiter === decimal)
       throw new ScopeflowError('a comma cannot part both cells and decimals; set "delimiter" to ";"');
   },
-  gather: ({ path }, keys) => keysToGather(path, keys),
+  gather: ({ path }, keys) => keysOutside(path, keys),
   async run({ table }, { path, ...options }, work, item) {
     const whole = concatenated(table);
     await work.timed(() => item.save(path, (staged) => writeTable(staged, whole, options, work.signal)));
