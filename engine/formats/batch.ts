@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Work } from '../compute/work.js';
 import { ScopeflowError } from '../errors.js';
-import { listFiles } from '../files/pattern.js';
+import { checkKeysDiffer, listFiles } from '../files/pattern.js';
 import type { Entry, Listing } from '../node/define.js';
 import { FileSource } from './bytes/source.js';
 import { FORMATS } from './list.js';
@@ -44,7 +44,7 @@ export async function listImages(
   if (options.dtype) return listFiles(path, { accepts: (file) => !file.endsWith('_meta.txt') });
   const taken = new Set<string>();
   const entries: Entry[] = [];
-  const listing = listFiles(path, { isItem: isStore, accepts: isImage });
+  const listing = listFiles(path, { isItem: isStore, accepts: isImage, joins: true });
   for (const [index, entry] of listing.entries.entries()) {
     const [file] = entry.files;
     if (taken.has(file)) continue;
@@ -53,6 +53,7 @@ export async function listImages(
     entries.push(members.length > 0 ? { ...entry, files: [file, ...members] } : entry);
     if ((index + 1) % FILES_A_TURN === 0) await nextTurn(undefined, { signal: work.signal });
   }
+  checkKeysDiffer(entries);
   return { ...listing, entries };
 }
 

@@ -1,5 +1,6 @@
 import type { Work } from '../compute/work.js';
 import type { Image, Plane } from '../data/image.js';
+import type { Member } from '../node/define.js';
 import type { StoredArray } from './arrays/array.js';
 import type { Known } from './arrays/array-level.js';
 import type { ByteSource } from './bytes/source.js';
@@ -49,6 +50,10 @@ export interface WriteOptions {
   readonly pyramid: number | 'auto';
   readonly bigtiff: boolean | 'auto';
   readonly imagej: boolean;
+  /** By default 0.4. */
+  readonly ngff?: 0.4 | 0.5;
+  /** Of JPEG, by default 90. */
+  readonly quality?: number;
 }
 
 /** What a format's module exports by default. Files need no closing: see `Handle`. */
@@ -62,6 +67,8 @@ export interface ImageFormat {
   members?(source: ByteSource): readonly string[] | Promise<readonly string[]>;
   /** `path` is in an empty temporary folder, where it may become a folder or get companions. */
   write?(image: Image, path: string, options: WriteOptions, work: Work): Promise<void>;
+  /** In place of `write`, for the formats that are listed with `gathers`. */
+  writeAll?(members: readonly Member<Image>[], path: string, options: WriteOptions, work: Work): Promise<void>;
 }
 
 /** What a format is told by. */
@@ -86,6 +93,8 @@ export interface ListedFormat {
     /** Besides `none`. */
     readonly compressions?: readonly Compression[];
     readonly pyramids?: boolean;
+    /** One file holds all the items that are bound for its path. */
+    readonly gathers?: boolean;
     /** Refuses other options that it cannot follow. Runs when the graph is checked. */
     readonly check?: (options: WriteOptions) => void;
   };

@@ -30,6 +30,12 @@ export function checkShape(lengths: Partial<Shape>): void {
     throw tooLarge(`it has ${planeCount(shape)} planes, and the limit is ${MOST_PLANES} a series`);
 }
 
+/** Of a piece of an array that is decoded whole. */
+export function checkChunkSize(bytes: number): void {
+  if (bytes <= 2 ** 30) return;
+  throw tooLarge(`a chunk has ${bytes} bytes, and the limit is 1 GiB`, 'save it in smaller chunks');
+}
+
 export function checkTextSize(bytes: number, kind: 'XML' | 'JSON'): void {
   if (bytes > MOST_TEXT_BYTES) throw tooLarge(`it has ${bytes} bytes of ${kind}, and the limit is 256 MiB`);
 }

@@ -65,3 +65,12 @@ export const toSeconds = (value: number, unit: string): number | null =>
 /** A pixel size or a time step counts only if it is positive. */
 export const positive = (value: number | null | undefined): number | null =>
   value && value > 0 && value < Infinity ? value : null;
+
+/** The shortest decimal that gives this float32, so that a pixel of 0.65 µm is not 0.649999976. */
+export function asTyped(value: number): number {
+  for (let digits = 1; digits < 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+  return value;
+}

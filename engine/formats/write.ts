@@ -3,6 +3,8 @@ import type { Work } from '../compute/work.js';
 import { AXES } from '../data/description.js';
 import type { Image } from '../data/image.js';
 import { ScopeflowError } from '../errors.js';
+import type { Member } from '../node/define.js';
+import { stemOf } from '../text/paths.js';
 import { quote } from '../text/suggest.js';
 import type { ListedFormat, WriteOptions } from './format.js';
 import { FORMATS } from './list.js';
@@ -33,9 +35,19 @@ export function writerFor(path: string, options: WriteOptions): ListedFormat {
   return format;
 }
 
-export async function writeImage(image: Image, path: string, options: WriteOptions, work: Work): Promise<void> {
-  await (await codeOf(writerFor(path, options))).write?.(image, path, options, work);
+/** Only a format that `gathers` is given more than one image. */
+export async function writeImages(
+  members: readonly Member<Image>[],
+  path: string,
+  options: WriteOptions,
+  work: Work,
+): Promise<void> {
+  const code = await codeOf(writerFor(path, options));
+  await (code.writeAll?.(members, path, options, work) ?? code.write?.(members[0].value, path, options, work));
 }
+
+export const writeImage = (image: Image, path: string, options: WriteOptions, work: Work): Promise<void> =>
+  writeImages([{ keys: {}, name: stemOf(path), value: image }], path, options, work);
 
 /** The file that was written from an image. A raw one does not say its own layout. */
 export function readBack(path: string, { description: { shape, dtype } }: Image): Promise<Image> {

@@ -1,5 +1,6 @@
 import { ScopeflowError } from '../../engine/errors.js';
-import { readBack, writeImage, writerFor } from '../../engine/formats/write.js';
+import { keysOutside } from '../../engine/files/pattern.js';
+import { readBack, writeImages, writerFor } from '../../engine/formats/write.js';
 import { defineNode } from '../../engine/node/define.js';
 import { boolean, choice, integer, outputPath, param } from '../../engine/node/params.js';
 import { quote } from '../../engine/text/suggest.js';
@@ -7,9 +8,15 @@ import { quote } from '../../engine/text/suggest.js';
 const orAuto =
   <T extends number | boolean>(other: string) =>
   (value: T | string): T | 'auto' => {
-    if (typeof value !== 'string' || value === 'auto') return value as T | 'auto';
+    if (typeof value !== 'string' || value === 'auto') return value;
     throw new ScopeflowError(`must be auto or ${other}, but is ${quote(value)}`);
   };
+
+function parseNgff(value: number | string): 0.4 | 0.5 {
+  const version = Number(value);
+  if (version === 0.4 || version === 0.5) return version;
+  throw new ScopeflowError(`must be 0.4 or 0.5, but is ${JSON.stringify(value)}`);
+}
 
 export const write = defineNode({
   type: 'image.write',
@@ -19,8 +26,12 @@ written region by region, so it may be larger than memory. Nothing is converted 
 the format cannot hold is refused.
 
 Each level of a pyramid has half the height and width of the last, rounded up. Its pixels are the means of up to 2 × 2 \
-of the last; for masks and labels, the top left one.`,
-  inputs: { image: 'image' },
+of the last; for masks and labels, the top left one.
+
+A BigDataViewer dataset (\`.xml\`, with an \`.h5\` beside it) holds all the items that are bound for its path, each placed \
+by its position. The keys \`t\`, \`channel\`, \`side\` and \`angle\` give an item's time point, channel, illumination and \
+angle; all other keys together name its tile.`,
+  inputs: { image: { type: 'image', gathers: true } },
   outputs: { image: { type: 'image', help: 'The file, as image.read gives it back' } },
   params: {
     path: outputPath({ required: true, help: 'File to write; may hold {name} and other keys' }),
@@ -45,10 +56,13 @@ of the last; for masks and labels, the top left one.`,
       orAuto<boolean>('true or false'),
     ),
     imagej: boolean({ default: false, help: 'Write an ImageJ hyperstack in place of OME-TIFF' }),
+    ngff: param({ type: ['number', 'string'] }, { default: 0.4, help: 'Version of OME-Zarr: 0.4 or 0.5' }, parseNgff),
+    quality: integer({ default: 90, minimum: 1, maximum: 100, help: 'Quality of JPEG' }),
   },
   check: (params) => void writerFor(params.path, params),
+  gather: (params, keys) => (writerFor(params.path, params).writes?.gathers ? keysOutside(params.path, keys) : []),
   async run({ image }, params, work, item) {
-    await item.save(params.path, (staged) => writeImage(image, staged, params, work));
-    return { image: () => readBack(params.path, image) };
+    await item.save(params.path, (staged) => writeImages(image, staged, params, work));
+    return { image: () => readBack(params.path, image[0].value) };
   },
 });

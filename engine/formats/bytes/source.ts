@@ -25,6 +25,11 @@ export abstract class ByteSource {
     this.copy(target, offset);
   }
 
+  /** Where it starts in the file, for libraries that read that themselves. */
+  get origin(): number {
+    return 0;
+  }
+
   has(offset: number, length: number): boolean {
     return offset >= 0 && length >= 0 && offset + length <= this.size;
   }
@@ -130,6 +135,10 @@ class WindowSource extends ByteSource {
     size: number,
   ) {
     super(whole.path, size);
+  }
+
+  override get origin(): number {
+    return this.whole.origin + this.start;
   }
 
   protected copy(target: Uint8Array, offset: number): void {

@@ -1,0 +1,40 @@
+import type { Work } from '../../compute/work.js';
+import { byteSize } from '../../data/description.js';
+import type { Image } from '../../data/image.js';
+import type { WriteOptions } from '../format.js';
+import { bareLengths } from '../npy.js';
+import { sweepPyramid } from '../pyramid.js';
+import { datasetHeader } from './messages.js';
+import { ELEMENT_SIZE, MAIN_DATASET } from './read.js';
+import { Hdf5Sink, link, TiledDataset, type Tree, valuesFrom } from './sink.js';
+
+const TILE = 512;
+
+export async function writeHdf5(image: Image, path: string, options: WriteOptions, work: Work): Promise<void> {
+  const { description } = image;
+  const { shape, dtype, pixelSize } = description;
+  const bare = bareLengths(description);
+  // A dataset of one dimension would not be listed as an image.
+  const lengths = bare.length > 1 ? bare : [1, shape.x];
+  const sizes = [pixelSize.z, pixelSize.y, pixelSize.x].map((size) => size ?? 0);
+  const more = { attributes: { [ELEMENT_SIZE]: valuesFrom('float64', [3], sizes) }, links: 2 };
+  const isDeflated = options.compression === 'deflate';
+  using sink = new Hdf5Sink(path);
+  let address: number;
+  if (isDeflated || options.tile) {
+    const { tile = TILE } = options;
+    const dataset = new TiledDataset(sink, dtype, lengths, tile, isDeflated);
+    await sweepPyramid(image, [shape], tile, work, (band, { t, c, z, y }, _, inner) =>
+      dataset.take(band, (t * shape.c + c) * shape.z + z, y, inner),
+    );
+    address = await dataset.finish(more);
+  } else {
+    const storage = { address: sink.allocate(byteSize(description)), bytes: byteSize(description) };
+    await sink.writeSamples(image, storage.address, work);
+    address = await sink.append(datasetHeader({ dtype, lengths, storage, ...more }));
+  }
+  const root: Tree = new Map();
+  link(root, [MAIN_DATASET], address);
+  link(root, ['pyramid', '00'], address);
+  await sink.finish(root);
+}
