@@ -142,14 +142,15 @@ export class Circuit {
     const incoming = [...new Set(wired.flatMap(({ slot, wire }) => (type.inputs.get(slot)?.gathers ? wire.keys : [])))];
     const across = type.gather?.(node.params, incoming) ?? [];
     const wires = [
-      ...(listing ? [this.feed.wireFor(listing)] : []),
       ...wired.map(({ slot, wire }, index) => {
         const port = type.inputs.get(slot);
         return port?.gathers ? this.#gathered(node, port, wire, across, `${id}/${index}`) : wire;
       }),
+      // After the inputs: what a node with inputs lists, such as a model, does not name the item.
+      ...(listing ? [this.feed.wireFor(listing)] : []),
       ...node.after.map((other) => this.#runs.get(other) as Wire),
     ];
-    const slots = [...(listing ? [undefined] : []), ...wired.map(({ slot }) => slot)];
+    const slots = wired.map(({ slot }) => slot);
     const pairings = pair(wires);
     for (const { slot, outlet, wire } of wired) {
       if (!type.inputs.get(slot)?.gathers && wire.keys.length < pairings.keys.length) this.#share(outlet);
