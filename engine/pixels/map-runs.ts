@@ -24,7 +24,7 @@ export const extentPer = ({ z, y, x }: Shape, per: Per): Extent => ({
   width: x,
 });
 
-const withinPart = ({ t, c, z }: Plane, per: Per): Partial<Plane> => (per === 'plane' ? { t, c, z } : { t, c });
+export const withinPart = ({ t, c, z }: Plane, per: Per): Partial<Plane> => (per === 'plane' ? { t, c, z } : { t, c });
 
 const encodeStrip = defineKernel(import.meta.url, 'encodeStrip', ({ strip, top }: { strip: Block; top: number }) => {
   using runs = findRuns(strip, top);
@@ -105,32 +105,32 @@ const paintRegion = defineKernel(
     paintRuns(output, runs, top, left),
 );
 
-/** Labels that a kernel makes by giving new values to the runs of each plane or volume. 0 clears a run. */
-export function mapRuns<Params extends object, Result>(
-  image: Image,
+/** Labels that are painted, region by region, from the runs that `make` hands over for each plane or volume. */
+export function labelsFromRuns<Result>(
+  description: Description,
   per: Per,
-  kernel: Kernel<RunsArgs<Params>, Result>,
-  params: (part: Plane) => Params,
+  make: (part: Plane, work: Work) => Promise<{ runs: Runs; result: Result }>,
 ): Wholes<Result> {
-  const description = labelsLike(image.description);
-  const extent = extentPer(description.shape, per);
   const owner = cacheOwner();
   const results = new Map<string, Result>();
   const keyOf = ({ t, c, z }: Plane): string => `${owner}${t},${c},${z}`;
   const compute = (part: Plane, work: Work): Promise<Blocks> =>
     work.cached(keyOf(part), async () => {
-      using runs = await readRuns(image, part, per, work);
-      using _room = await work.reserve(runs.height * BYTES_PER_RUN, 'the list of objects', FEWER_OBJECTS);
-      results.set(keyOf(part), await work.compute(kernel, { ...params(part), runs, extent }));
-      return [runs.retain()];
+      const { runs, result } = await make(part, work);
+      results.set(keyOf(part), result);
+      return [runs];
     });
   const labels: Image = {
-    description,
+    description: labelsLike(description),
     reading: { ...planeByPlane(description.shape), cheap: true },
     async read(region, work) {
       const part = { t: region.t, c: region.c, z: per === 'plane' ? region.z : 0 };
       using kept = await compute(part, work);
-      const place = { runs: kept[0] as Runs, top: (region.z - part.z) * extent.height + region.y, left: region.x };
+      const place = {
+        runs: kept[0] as Runs,
+        top: (region.z - part.z) * description.shape.y + region.y,
+        left: region.x,
+      };
       return await filled('uint32', region, (output) => work.compute(paintRegion, { output, ...place }));
     },
   };
@@ -138,5 +138,21 @@ export function mapRuns<Params extends object, Result>(
     using _runs = results.has(keyOf(part)) ? undefined : await compute(part, work);
     return results.get(keyOf(part)) as Result;
   };
-  return { images: [labels], resultOf, results: (work) => mapParts(image.description, per, work, resultOf) };
+  return { images: [labels], resultOf, results: (work) => mapParts(description, per, work, resultOf) };
+}
+
+/** Labels that a kernel makes by giving new values to the runs of each plane or volume. 0 clears a run. */
+export function mapRuns<Params extends object, Result>(
+  image: Image,
+  per: Per,
+  kernel: Kernel<RunsArgs<Params>, Result>,
+  params: (part: Plane) => Params,
+): Wholes<Result> {
+  const extent = extentPer(image.description.shape, per);
+  return labelsFromRuns(image.description, per, async (part, work) => {
+    using runs = await readRuns(image, part, per, work);
+    using _room = await work.reserve(runs.height * BYTES_PER_RUN, 'the list of objects', FEWER_OBJECTS);
+    const result = await work.compute(kernel, { ...params(part), runs, extent });
+    return { runs: runs.retain(), result };
+  });
 }
