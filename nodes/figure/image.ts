@@ -1,11 +1,11 @@
 import { channelIndex, channelNames } from '../../engine/data/description.js';
-import { ScopeflowError } from '../../engine/errors.js';
 import { COLOUR_MAPS } from '../../engine/figure/colours.js';
 import { pictureFigure } from '../../engine/figure/picture.js';
 import { planeIn } from '../../engine/figure/view.js';
 import { defineNode } from '../../engine/node/define.js';
-import { boolean, choice, integer, list, text } from '../../engine/node/params.js';
+import { boolean, choice, list } from '../../engine/node/params.js';
 import { painted } from './paint.js';
+import { checkLimits, SHOWING } from './showing.js';
 
 export const image = defineNode({
   type: 'figure.image',
@@ -20,19 +20,12 @@ blocks as it is read, so it may be of any size.`,
   inputs: { image: 'image' },
   outputs: { figure: 'figure' },
   params: {
-    t: integer({ default: 0, minimum: 0, help: 'The time point' }),
-    z: integer({ minimum: 0, help: 'The plane; by default the maximum along Z' }),
+    ...SHOWING,
     channels: list('channel', { minItems: 1, help: 'The channels to show, by name or index; by default all' }),
     colourMap: choice(COLOUR_MAPS, { help: 'For a single channel; by default grey' }),
-    limits: list('number', { minItems: 2, maxItems: 2, help: 'The values at the two ends of the colour map' }),
-    scaleBar: boolean({ help: 'By default there is one if the pixel size is known' }),
     colourBar: boolean({ default: false, help: 'Shows which value each colour stands for, for up to six channels' }),
-    title: text({ help: 'Stands above the picture' }),
   },
-  check({ limits }) {
-    if (limits && limits[0] > limits[1])
-      throw new ScopeflowError(`"limits" falls from ${limits[0]} to ${limits[1]}; give the lower one first`);
-  },
+  check: checkLimits,
   run({ image }, { t, z, channels, scaleBar, title, ...look }) {
     const { description } = image;
     const names = channelNames(description);
