@@ -5,7 +5,14 @@ import { buildSimd } from './build-simd.js';
 import { filesIn, LAYERS, root } from './sources.js';
 
 /** Packages that carry WebAssembly, fonts or native code beside their scripts, and so stay out of the bundle. */
-const EXTERNAL = ['onnxruntime-web', '@jsquash/jpeg', 'h5wasm', '@resvg/resvg-wasm', '@expo-google-fonts/arimo'];
+const EXTERNAL = [
+  'onnxruntime-web',
+  '@jsquash/jpeg',
+  'h5wasm',
+  'seek-bzip',
+  '@resvg/resvg-wasm',
+  '@expo-google-fonts/arimo',
+];
 
 /** `dist/` is what users run: bundled, since loading hundreds of small modules would double the start-up time. */
 async function bundle(options) {

@@ -12,6 +12,43 @@ export type Micrometres = Readonly<Record<'x' | 'y' | 'z', number | null>>;
 export interface Channel {
   /** An unnamed channel is shown and addressed as `C0`, `C1`, … by its present index. */
   readonly name?: string;
+  readonly fluor?: string;
+  /** In nm. */
+  readonly excitation?: number;
+  readonly emission?: number;
+  /** In seconds, if it is the same for every plane. */
+  readonly exposure?: number;
+  /** When each plane was taken, in seconds: `times[t][z]`. They hold only while T and Z have these lengths. */
+  readonly times?: readonly (readonly number[])[];
+  /** Such as its colour and its pinhole. */
+  readonly settings?: Properties;
+  readonly detector?: Device;
+  readonly lightSource?: Device;
+}
+
+/** Text under the attribute names of the OME model, such as `LensNA`. */
+export type Properties = Readonly<Record<string, string>>;
+
+/** A part of a microscope, and how it was set for this image. */
+export interface Device {
+  /** As in the OME model: `Objective`, `Detector`, `Laser`, … */
+  readonly kind: string;
+  readonly properties: Properties;
+  readonly settings?: Properties;
+}
+
+/** Where an image comes from. Nodes pass it on unchanged. */
+export interface Acquisition {
+  /** That of the series, if the file gives one. */
+  readonly name?: string;
+  /** ISO 8601 */
+  readonly date?: string;
+  readonly notes?: string;
+  readonly experimenter?: Properties;
+  readonly instrument?: readonly Device[];
+  readonly objective?: Device;
+  readonly plate?: Properties;
+  readonly well?: Properties;
 }
 
 /** Everything about an image but its pixels. */
@@ -30,11 +67,12 @@ export interface Description {
   /** One for each index of `c`. */
   readonly channels: readonly Channel[];
   readonly metadata: Readonly<Record<string, string>>;
+  readonly acquisition?: Acquisition;
 }
 
 export const UNKNOWN: Micrometres = { x: null, y: null, z: null };
 
-export const unnamedChannels = (count: number): Channel[] => Array.from({ length: count }, () => ({}));
+export const unnamedChannels = (count: number): Channel[] => Array<Channel>(count).fill({});
 
 /** A description from what is known; axes left out have length 1. */
 export function describe(
@@ -84,8 +122,23 @@ export function regridded(description: Description, grids: Partial<Record<Exclud
   shape.t = grids.t?.length ?? shape.t;
   const timeStep = description.timeStep === null ? null : description.timeStep * Math.abs(grids.t?.step ?? 1);
   const zDirection = ((grids.z?.step ?? 1) < 0 ? -description.zDirection : description.zDirection) as 1 | -1;
-  return { ...description, shape, pixelSize, position, timeStep, zDirection };
+  const channels = description.channels.map((channel) =>
+    channel.times
+      ? { ...channel, times: onGrid(channel.times, grids.t)?.map((row) => onGrid(row, grids.z) ?? []) }
+      : channel,
+  );
+  return { ...description, shape, pixelSize, position, timeStep, zDirection, channels };
 }
+
+/** The values at the points of a grid, unless one of those lies between them. */
+function onGrid<T>(values: readonly T[], grid: Grid = { length: values.length }): T[] | undefined {
+  const { length, start = 0, step = 1 } = grid;
+  const picked = Array.from({ length }, (_, index) => values[start + index * step]);
+  return picked.some((value) => value === undefined) ? undefined : picked;
+}
+
+/** Channels without the times of their planes, for a node that moves planes along T or Z. */
+export const untimed = (channels: readonly Channel[]): Channel[] => channels.map(({ times: _, ...channel }) => channel);
 
 export const planeCount = ({ t, c, z }: Shape): number => t * c * z;
 export const byteSize = ({ shape, dtype }: Description): number =>

@@ -53,8 +53,9 @@ export async function listImages(
     entries.push(members.length > 0 ? { ...entry, files: [file, ...members] } : entry);
     if ((index + 1) % FILES_A_TURN === 0) await nextTurn(undefined, { signal: work.signal });
   }
-  checkKeysDiffer(entries);
-  return { ...listing, entries };
+  const items = entries.filter(({ files }) => files.length > 1 || !taken.has(files[0]));
+  checkKeysDiffer(items);
+  return { ...listing, entries: items };
 }
 
 /** An item for each series of each image, with its index as the key `series`. */

@@ -1,9 +1,11 @@
 import type { Work } from '../compute/work.js';
+import type { Micrometres } from '../data/description.js';
 import type { Image, Plane } from '../data/image.js';
 import type { Member } from '../node/define.js';
 import type { StoredArray } from './arrays/array.js';
 import type { Known } from './arrays/array-level.js';
 import type { ByteSource } from './bytes/source.js';
+import type { XmlElement } from './xml.js';
 
 /** The planes that a file announces and does not hold. */
 export interface Gaps {
@@ -21,18 +23,29 @@ export interface Level {
   readonly bare?: { readonly array: StoredArray; readonly known: Known };
 }
 
+/** In seconds and µm. */
+export interface PlaneNote extends Plane {
+  readonly time: number | null;
+  readonly exposure: number | null;
+  readonly position: Micrometres;
+}
+
 export interface Series {
   /** By default the file's. */
   readonly name?: string;
   readonly levels: number;
   /** Reads headers only. 0 is the finest. */
   level(index: number): Level | Promise<Level>;
+  /** What the file notes of single planes, sorted by t, c and z. */
+  planes?(): readonly PlaneNote[];
 }
 
 export interface ImageFile {
   /** As `scopeflow info` gives it. */
   readonly format: string;
   readonly series: readonly Series[];
+  /** The root of its OME-XML. */
+  readonly ome?: XmlElement;
 }
 
 export interface OpenOptions {

@@ -1,5 +1,5 @@
 import { Block } from '../compute/block.js';
-import { planeCount, type Shape } from '../data/description.js';
+import { planeCount, regridded, type Shape } from '../data/description.js';
 import type { Image, Plane } from '../data/image.js';
 import { ScopeflowError } from '../errors.js';
 import type { Gaps, Level } from './format.js';
@@ -42,7 +42,10 @@ export function completed({ image, gaps }: Level, incomplete: Incomplete, warn: 
     throw new ScopeflowError(
       `${gaps.cause}; trimming would leave nothing, so set incomplete to fill, or get a whole copy`,
     );
-  warn(`${gaps.cause}; ${axis.toUpperCase()} is trimmed to ${length} of ${shape[axis]}`);
-  const channels = axis === 'c' ? description.channels.slice(0, length) : description.channels;
-  return { ...image, description: { ...description, shape: { ...shape, [axis]: length }, channels } };
+  warn(
+    `${gaps.cause}; ${axis.toUpperCase()} is trimmed to ${length}${length < shape[axis] ? ` of ${shape[axis]}` : ''}`,
+  );
+  if (axis !== 'c') return { ...image, description: regridded(description, { [axis]: { length } }) };
+  const channels = description.channels.slice(0, length);
+  return { ...image, description: { ...description, shape: { ...shape, c: length }, channels } };
 }

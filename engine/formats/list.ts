@@ -1,12 +1,34 @@
 import { existsSync } from 'node:fs';
+import { decodeText } from '../text/decode.js';
 import type { ListedFormat } from './format.js';
 import { isHdf5, isNifti, isNpz } from './signatures.js';
+import { isOmeXml } from './ome/mark.js';
+import { checkTiffOptions } from './tiff/options.js';
 
 const startsWith = (head: Buffer, ...marks: string[]): boolean =>
   marks.some((mark) => head.toString('latin1', 0, mark.length) === mark);
 
 /** The first that recognises a file reads it. */
 export const FORMATS: readonly ListedFormat[] = [
+  {
+    name: 'TIFF',
+    recognises: ({ head }) => startsWith(head, 'II*\0', 'MM\0*', 'II+\0', 'MM\0+'),
+    extensions: ['.tif', '.tiff', '.btf', '.tf2', '.tf8', '.lsm', '.stk'],
+    writes: {
+      extensions: ['.ome.tif', '.tif', '.tiff', '.btf'],
+      compressions: ['deflate', 'zstd', 'lzw'],
+      pyramids: true,
+      check: checkTiffOptions,
+    },
+    load: () => import('./tiff/index.js'),
+  },
+  {
+    name: 'OME-XML',
+    recognises: ({ head }) => isOmeXml(decodeText(head)),
+    extensions: ['.ome', '.ome.xml'],
+    writes: { extensions: ['.ome.xml'], compressions: ['deflate'] },
+    load: () => import('./ome/index.js'),
+  },
   {
     name: 'raw',
     recognises: ({ path, isFolder }) => !isFolder && /\.raw$/i.test(path) && existsSync(`${path}_meta.txt`),

@@ -35,8 +35,11 @@ const halveBand = defineKernel(
   },
 );
 
-/** Takes a full-width band of one plane of a level. It must not keep the block. */
-export type TakeBand = (block: Block, region: Region, level: number, work: Work) => Promise<void>;
+/**
+ * Takes a full-width band of one plane of a level. It must not keep the block. A writer that appends awaits `turn`
+ * first: bands then come in one order, so the file is the same whatever the number of threads.
+ */
+export type TakeBand = (block: Block, region: Region, level: number, work: Work, turn: Promise<void>) => Promise<void>;
 
 /**
  * Reads an image once, and hands over every band of each of the `shapes` of `levelShapes`, in no fixed order. Bands
@@ -59,8 +62,8 @@ export async function sweepPyramid(
   const order = shapes.length > 1 && rows < shape.y && together * bandBytes > BANDS_BYTES ? PLANE_BY_PLANE : liked;
   const halfFilled = new Map<string, { block: Block; rowsLacking: number }>();
 
-  const descend: TakeBand = async (input, region, level, inner) => {
-    await take(input, region, level, inner);
+  const descend: TakeBand = async (input, region, level, inner, turn) => {
+    await take(input, region, level, inner, turn);
     if (level + 1 === shapes.length) return;
     const { y: height, x: width } = shapes[level + 1];
     const y = region.y / 2 - ((region.y / 2) % rows);
@@ -72,7 +75,7 @@ export async function sweepPyramid(
     if ((band.rowsLacking -= Math.ceil(input.height / 2)) > 0) return;
     halfFilled.delete(key);
     using whole = band.block;
-    await descend(whole, coarser, level + 1, inner);
+    await descend(whole, coarser, level + 1, inner, turn);
   };
 
   const size = {
@@ -80,10 +83,16 @@ export async function sweepPyramid(
     bytes: planeCount(shape) * shape.y * shape.x * bytesOf(dtype),
     width: Math.max(1, Math.floor(BANDS_BYTES / bandBytes)),
   };
+  let earlier = Promise.resolve();
   try {
-    await pass(stripsOf(image, { rows, order }), size, work, async (region, inner) => {
-      using block = await image.read(region, inner);
-      await descend(block, region, 0, inner);
+    await pass(stripsOf(image, { rows, order }), size, work, (region, inner) => {
+      const turn = earlier;
+      const step = image.read(region, inner).then(async (read) => {
+        using block = read;
+        await descend(block, region, 0, inner, turn);
+      });
+      earlier = Promise.allSettled([turn, step]).then(() => {});
+      return step;
     });
   } finally {
     for (const { block } of halfFilled.values()) block.release();

@@ -1,4 +1,4 @@
-import type { Description } from '../data/description.js';
+import { type Description, untimed } from '../data/description.js';
 import { bytesOf } from '../data/dtype.js';
 import { type Image, redescribed } from '../data/image.js';
 import { ScopeflowError } from '../errors.js';
@@ -105,7 +105,7 @@ export function imageIn(file: OpenFile, options: ReadOptions = {}, report: Warn 
     checkPlaneSize(level.image.description, series);
     const whole = completed(level, incomplete, warn);
     const image = isArranged && !bare ? arrangedImage(whole, arrangement) : whole;
-    const { pixelSize, timeStep } = image.description;
+    const { pixelSize, timeStep, channels } = image.description;
     return redescribed(image, {
       pixelSize: {
         x: options.pixelSize ?? pixelSize.x,
@@ -113,6 +113,7 @@ export function imageIn(file: OpenFile, options: ReadOptions = {}, report: Warn 
         z: options.pixelSizeZ ?? pixelSize.z,
       },
       timeStep: options.timeStep ?? timeStep,
+      channels: options.timeStep ? untimed(channels) : channels,
     });
   });
 }

@@ -8,8 +8,11 @@ export const MOST_TEXT_BYTES = 2 ** 28;
 
 const COPY_AGAIN = 'copy or export it again';
 
+/** A reader that can go on without what is cut off catches this. */
+export class Truncated extends ScopeflowError {}
+
 export const truncated = (cause: string, file?: string): ScopeflowError =>
-  new ScopeflowError(`the file is truncated: ${cause}; ${COPY_AGAIN}`, { file });
+  new Truncated(`the file is truncated: ${cause}; ${COPY_AGAIN}`, { file });
 
 export const corrupt = (cause: string, file?: string): ScopeflowError =>
   new ScopeflowError(`the file is corrupt: ${cause}; ${COPY_AGAIN}`, { file });

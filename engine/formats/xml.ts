@@ -31,8 +31,6 @@ export function parseXml(text: string): XmlElement {
     throw new ScopeflowError('its XML has a DOCTYPE, which is refused as its entities could do harm; remove it');
   });
   parser.on('error', ({ message }) => {
-    // Acquisition programs copy control characters into descriptions, where they do no harm.
-    if (message.includes('disallowed character.')) return;
     if (message.includes('unclosed tag'))
       throw truncated(`its XML ends inside <${open[open.length - 1].name}>, or is corrupt`);
     throw corrupt(`its XML does not parse (${message.slice(0, 200).replace(/\.$/, '')})`);
@@ -45,7 +43,8 @@ export function parseXml(text: string): XmlElement {
   parser.on('closetag', () => void open.pop());
   parser.on('text', addText);
   parser.on('cdata', addText);
-  parser.write(text.trimStart()).close();
+  // Acquisition programs copy control characters into descriptions, where they do no harm.
+  parser.write(text.replace(/[^\t\n\r -\uffff]/g, ' ').trimStart()).close();
   return document.children[0];
 }
 

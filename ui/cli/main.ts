@@ -67,6 +67,13 @@ program
   .argument('[name]', 'a bundled graph')
   .action(action(() => import('./commands/graphs.js')));
 
+program
+  .command('info')
+  .description('describe an image without reading its pixels')
+  .argument('<file>', 'an image file or a Zarr folder')
+  .option('--json', 'print the description as JSON')
+  .action(action(() => import('./commands/info.js')));
+
 // A reader that has seen enough, such as `head`, is no fault, and must not cut a run short.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on('error', (error) => {

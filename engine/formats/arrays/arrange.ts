@@ -1,7 +1,7 @@
 import { Block } from '../../compute/block.js';
 import { mapAtOnce } from '../../compute/concurrency.js';
 import type { Work } from '../../compute/work.js';
-import { AXES, type Axis } from '../../data/description.js';
+import { AXES, type Axis, untimed } from '../../data/description.js';
 import type { Image } from '../../data/image.js';
 import { ScopeflowError } from '../../errors.js';
 import { filled } from '../../pixels/bands.js';
@@ -32,6 +32,11 @@ export function arrangedImage(image: Image, arrangement: Arrangement): Image {
   return arranged(arrayOf(image, from), from, image.description, arrangement).image;
 }
 
+/** A stack of grey planes as a bare array of other lengths. */
+export function asBareArray(image: Image, lengths: readonly number[]): StoredArray {
+  return reshapedArray(arrayOf(image, ['z', 'y', 'x']), lengths);
+}
+
 function arranged(stored: StoredArray, from: readonly Axis[], known: Known, { axes, shape }: Arrangement): Level {
   const array = shape ? reshapedArray(stored, resolved(shape, productOf(stored.lengths))) : stored;
   const shown = ({ lengths, isReversed }: StoredArray): readonly number[] =>
@@ -54,7 +59,7 @@ function arranged(stored: StoredArray, from: readonly Axis[], known: Known, { ax
     ...known,
     pixelSize: { x: sizeOf('x'), y: sizeOf('y'), z: sizeOf('z') },
     timeStep: stays('t') ? (timeStep ?? null) : null,
-    channels: stays('c') && channels?.length === (after[to.indexOf('c')] ?? 1) ? channels : undefined,
+    channels: stays('c') && channels?.length === (after[to.indexOf('c')] ?? 1) ? untimed(channels) : undefined,
   });
 }
 

@@ -27,6 +27,18 @@ export class FileSink implements Disposable {
     }
   }
 
+  /** Writes many small pieces one after another, a megabyte at a time. */
+  async writePieces(pieces: Iterable<Uint8Array>, offset: number): Promise<void> {
+    let [batch, size]: [Uint8Array[], number] = [[], 0];
+    for (const piece of pieces) {
+      batch.push(piece);
+      if ((size += piece.length) < 2 ** 20) continue;
+      await this.write(Buffer.concat(batch), offset);
+      [batch, size, offset] = [[], 0, offset + size];
+    }
+    await this.write(Buffer.concat(batch), offset);
+  }
+
   /** Writes all of an image's samples from `offset` on: little-endian, in TCZYX order. */
   async writeSamples(image: Image, offset: number, work: Work): Promise<void> {
     const { shape, dtype } = image.description;
