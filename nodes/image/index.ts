@@ -4,6 +4,7 @@ import { convert } from './convert.js';
 import { crop } from './crop.js';
 import { math } from './math.js';
 import { merge } from './merge.js';
+import { metadata } from './metadata.js';
 import { orient } from './orient.js';
 import { read } from './read.js';
 import { renameChannels } from './rename-channels.js';
@@ -21,6 +22,7 @@ export default [
   crop,
   math,
   merge,
+  metadata,
   orient,
   read,
   renameChannels,
