@@ -3,6 +3,7 @@ import type { Families } from '../engine/node/catalogue.js';
 export const FAMILIES: Families = {
   align: () => import('./align/index.js'),
   figure: () => import('./figure/index.js'),
+  filter: () => import('./filter/index.js'),
   flatfield: () => import('./flatfield/index.js'),
   image: () => import('./image/index.js'),
   intensity: () => import('./intensity/index.js'),

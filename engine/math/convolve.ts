@@ -1,6 +1,6 @@
 import { Block } from '../compute/block.js';
 import { bytesOf, type FloatType } from '../data/dtype.js';
-import { conversion } from '../expression/rows.js';
+import { conversion, rowLoop } from '../expression/rows.js';
 import vectors from './vectors.wasm.js';
 
 /** How a line goes on past its ends. `reflect`: `b a | a b c`; `mirror`: `c b | a b c`; `nearest`: `a a | a b c`. */
@@ -108,15 +108,16 @@ export function convolvePlane(
   }
 }
 
-/** Fills `output` with a weighted sum of blocks of its size. */
+/** Fills `output` with a weighted sum of blocks of its size, or of an expression in their samples `a`. */
 export function blendBlocks(
   output: Block,
   sources: readonly Block[],
   weights: readonly number[],
   precision: FloatType,
+  value = 'a',
 ): void {
   const chunk = 512;
-  using load = conversion(sources[0].dtype, precision);
+  using load = rowLoop(value, { a: sources[0].dtype }, precision);
   using store = conversion(precision, output.dtype);
   using rows = Block.of(precision, staggered(chunk), sources.length + 1);
   using factors = Block.from(precision, weights);

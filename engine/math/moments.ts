@@ -1,4 +1,5 @@
 import { Block } from '../compute/block.js';
+import { bytesOf, isFloat } from '../data/dtype.js';
 import { rowLoop } from '../expression/rows.js';
 import vectors from './vectors.wasm.js';
 
@@ -45,6 +46,9 @@ export function momentsOf(block: Block, finiteOnly = false): Moments {
   }
   return total;
 }
+
+export const hasNaN = ({ dtype, address, length }: Block): boolean =>
+  isFloat(dtype) && vectors().anyNaN(bytesOf(dtype), address, length) !== 0;
 
 /** What is reported of a set of values. Without any, the sum is 0 and the rest NaN. */
 export interface Statistics {

@@ -148,6 +148,19 @@ export function highest(size: i32, from: usize, count: usize): f64 {
   return size == 4 ? highestOf<f32>(from, count) : highestOf<f64>(from, count);
 }
 
+function anyNaNOf<T>(from: usize, count: usize): bool {
+  const end = from + count * sizeof<T>();
+  let found = i32x4.splat(0);
+  for (; from + 16 <= end; from += 16) found = v128.or(found, v128.ne<T>(v128.load(from), v128.load(from)));
+  for (; from < end; from += sizeof<T>()) if (isNaN<T>(load<T>(from))) return true;
+  return v128.any_true(found);
+}
+
+/** Whether any of the floats of `size` bytes is NaN. */
+export function anyNaN(size: i32, from: usize, count: usize): bool {
+  return size == 4 ? anyNaNOf<f32>(from, count) : anyNaNOf<f64>(from, count);
+}
+
 function combine(a: v128, b: v128, sign: i32): v128 {
   return sign == 0 ? f64x2.add(a, b) : sign > 0 ? f64x2.pmax(a, b) : f64x2.pmin(a, b);
 }

@@ -65,3 +65,6 @@ export function bandedImage(
 export function cached(image: Image): Image {
   return bandedImage(image.description, image.reading, (band, work) => image.read(band, work), 'all');
 }
+
+/** The same image, for a node that reads it more than once. */
+export const rereadable = (image: Image): Image => (image.reading.cheap ? image : cached(image));

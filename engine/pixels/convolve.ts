@@ -1,8 +1,11 @@
+import { Block } from '../compute/block.js';
+import { indices } from '../compute/concurrency.js';
 import { defineKernel } from '../compute/kernel.js';
 import type { Work } from '../compute/work.js';
 import type { Description } from '../data/description.js';
-import { computedType, exactFloat, type FloatType } from '../data/dtype.js';
-import type { Image, Order, Plane } from '../data/image.js';
+import { computedType, exactFloat, type FloatType, isFloat } from '../data/dtype.js';
+import type { Image, Plane } from '../data/image.js';
+import { rowLoop } from '../expression/rows.js';
 import {
   blendBlocks,
   convolvePlane,
@@ -13,12 +16,11 @@ import {
   spanOf,
   type Taps,
 } from '../math/convolve.js';
+import { hasNaN } from '../math/moments.js';
 import { cached } from './bands.js';
 import { withType } from './map-pixels.js';
 import { mapRegions, type RegionArgs } from './map-regions.js';
-
-/** With Z fastest, the strips that neighbouring planes share are still cached, however large the planes. */
-const ALONG_Z: Order = ['t', 'c', 'y', 'z'];
+import { ALONG_Z, withNeighbours } from './neighbours.js';
 
 const blendPlanes = defineKernel(
   import.meta.url,
@@ -66,18 +68,62 @@ export function convolved(image: Image, taps: { y: Taps; x: Taps }, edges: Edges
   });
 }
 
-/** A Gaussian blur, with σ in pixels along each axis. */
+interface Blur {
+  /** The weights along Z, and the input that each is for. */
+  readonly z: { readonly weights: readonly number[]; readonly planes: readonly number[] };
+  readonly y: Span;
+  readonly x: Span;
+}
+
+const blurRegion = defineKernel(import.meta.url, 'blurRegion', ({ inputs, output, z, y, x }: RegionArgs<Blur>) => {
+  const planes = z.planes.map((plane) => inputs[plane]);
+  const { dtype, width, height } = planes[0];
+  const precision = exactFloat(dtype, output.dtype);
+  const blur = (result: Block, value: string): void => {
+    using flat = Block.of(precision, width, height);
+    blendBlocks(flat, planes, z.weights, precision, value);
+    convolvePlane(result, flat, y, x, precision);
+  };
+  if (planes.length > 1) blur(output, 'a');
+  else convolvePlane(output, planes[0], y, x, precision);
+  if (!isFloat(dtype) || !hasNaN(output)) return;
+
+  // Only the pixels that a NaN has reached are replaced, so that none depends on what else its strip holds.
+  using sums = Block.of(precision, output.width, output.height);
+  using weights = Block.of(precision, output.width, output.height);
+  blur(sums, 'isnan(a) ? 0 : a');
+  blur(weights, 'a == a');
+  const types = { own: dtype, plain: output.dtype, sum: precision, weight: precision };
+  using mend = rowLoop('isnan(own) ? own : isnan(plain) ? sum / weight : plain', types, output.dtype);
+  const centre = planes[(planes.length - 1) / 2];
+  const [top, left] = [y, x].map((span) => span.first + (span.weights.length - 1) / 2 - span.start);
+  for (let row = 0; row < output.height; row++)
+    mend(output.at(row), output.width, centre.at(top + row, left), output.at(row), sums.at(row), weights.at(row));
+});
+
+/** A Gaussian blur, with σ in pixels along each axis. A NaN stays NaN, and does not count for its neighbours. */
 export function gaussianBlurred(
   image: Image,
   sigma: { z: number; y: number; x: number },
   edges: Edges,
   dtype = computedType(image.description.dtype),
 ): Image {
-  const { description } = image;
-  const [z, y, x] = (['z', 'y', 'x'] as const).map((axis) =>
-    gaussianTaps(description.shape[axis] > 1 ? sigma[axis] : 0),
+  const { shape } = image.description;
+  const [alongZ, alongY, alongX] = (['z', 'y', 'x'] as const).map((axis) =>
+    gaussianTaps(shape[axis] > 1 ? sigma[axis] : 0),
   );
-  const deep =
-    z.weights.length > 1 ? convolvedAlongZ(image, { ...description, dtype, kind: 'intensity' }, () => z, edges) : image;
-  return y.weights.length * x.weights.length > 1 ? convolved(deep, { y, x }, edges, dtype) : withType(deep, dtype);
+  if (alongZ.offset + alongY.offset + alongX.offset === 0) return withType(image, dtype);
+  const { source, reading } = withNeighbours(image, { z: -alongZ.offset, y: -alongY.offset });
+  return mapRegions({ ...image.description, dtype, kind: 'intensity' }, reading, blurRegion, (region) => {
+    const z = spanOf(alongZ, region.z, 1, shape.z, edges);
+    const y = spanOf(alongY, region.y, region.height, shape.y, edges);
+    const x = spanOf(alongX, region.x, region.width, shape.x, edges);
+    // Taps that fold onto one plane are not merged: rounded alike everywhere, a constant volume stays constant.
+    const planes = z.weights.map((_, tap) => foldIndex(z.first + tap, shape.z, edges) - z.start);
+    const area = { ...region, y: y.start, height: y.size, x: x.start, width: x.size };
+    return {
+      reads: indices(z.size).map((k) => [source, { ...area, z: z.start + k }] as const),
+      params: { z: { weights: z.weights, planes }, y, x },
+    };
+  });
 }
