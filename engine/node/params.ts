@@ -80,6 +80,14 @@ export function integer<const Given extends Options<number> & Bounds>(options: G
   return param({ type: 'integer', ...boundsOf(options) }, options, finite);
 }
 
+/** The size of a window that has a middle. */
+export function oddInteger<const Given extends Options<number> & Bounds>(options: Given): Declared<Given, number> {
+  return param({ type: 'integer', ...boundsOf(options) }, options, (value: number) => {
+    if (Math.abs(value % 2) === 1) return value;
+    throw new ScopeflowError(`must be odd, but is ${value}; try ${value + 1}`);
+  });
+}
+
 export function boolean<const Given extends Options<boolean>>(options: Given): Declared<Given, boolean> {
   return param({ type: 'boolean' }, options, asIs<boolean>);
 }
