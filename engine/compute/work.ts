@@ -77,6 +77,11 @@ export class Work {
     return Math.max(1, Math.min(this.width, Math.floor(budget.shared / bytes / Math.max(items, 1))));
   }
 
+  /** The memory that whole planes and volumes share, in bytes. */
+  get memory(): number {
+    return this.resources.budget.shared;
+  }
+
   /** The same means, for reading from another node or from within a pass. */
   nested(node = this.node): Work {
     return new Work(this.resources, this.signal, node);
