@@ -2,6 +2,8 @@ import type { Families } from '../engine/node/catalogue.js';
 
 export const FAMILIES: Families = {
   align: () => import('./align/index.js'),
+  background: () => import('./background/index.js'),
+  coloc: () => import('./coloc/index.js'),
   figure: () => import('./figure/index.js'),
   filter: () => import('./filter/index.js'),
   flatfield: () => import('./flatfield/index.js'),
@@ -11,4 +13,5 @@ export const FAMILIES: Families = {
   number: () => import('./number/index.js'),
   segment: () => import('./segment/index.js'),
   table: () => import('./table/index.js'),
+  threshold: () => import('./threshold/index.js'),
 };

@@ -1,0 +1,121 @@
+import { type Block, type Blocks, holding } from '../compute/block.js';
+import { remembered } from '../compute/concurrency.js';
+import type { Work } from '../compute/work.js';
+import { byteSize, type Description, reshaped } from '../data/description.js';
+import { type Image, PLANE_BY_PLANE, type Plane } from '../data/image.js';
+import { type Table, tableOfRows } from '../data/table.js';
+import { cacheOwner, inBands, type Read, rereadable } from './bands.js';
+import { partsOf, type Per, readWhole } from './map-wholes.js';
+import { pass, sweep } from './sweep.js';
+
+/** A larger plane or volume is computed again for each pass, not held. */
+const MOST_HELD_BYTES = 512e6;
+
+/** One plane or volume as an image of its own. */
+function partOf(image: Image, { t, c, z }: Plane, per: Per): Image {
+  const { description, reading } = image;
+  return {
+    description: reshaped(description, { t: 1, c: 1, z: per === 'plane' ? 1 : description.shape.z }),
+    reading,
+    read: (region, work) => image.read({ ...region, t, c, z: z + region.z }, work),
+  };
+}
+
+/** Reads every strip of a plane or volume into `strips`, and gives an image that reads from those. */
+async function held(part: Image, strips: Blocks, work: Work): Promise<Image> {
+  const { description, reading } = part;
+  const { rows } = reading;
+  const byPlace = new Map<string, Block>();
+  await sweep(part, work, (block, { z, y }) => {
+    strips.push(block.retain());
+    byPlace.set(`${z},${y}`, block);
+  });
+  const readPiece: Read = ({ z, y, x, height, width }) =>
+    Promise.resolve((byPlace.get(`${z},${y - (y % rows)}`) as Block).crop(y % rows, x, height, width));
+  return {
+    description,
+    reading: { ...reading, cheap: true },
+    read: (region, inner) => inBands(description.dtype, rows, readPiece, region, inner),
+  };
+}
+
+export interface PartJob<Levels> {
+  readonly per: Per;
+  readonly result: Pick<Description, 'dtype' | 'kind'>;
+  /** It may take as many passes as it needs. */
+  readonly measure: (part: Image, work: Work) => Promise<Levels>;
+  readonly apply: (part: Image, levels: Levels) => Image;
+}
+
+export interface ByPart<Levels> {
+  readonly image: Image;
+  /** What was measured of the plane or volume that starts at this plane. */
+  readonly levelsAt: (part: Plane, work: Work) => Promise<Levels>;
+}
+
+/**
+ * Measures each plane or volume, then maps it by what was found. One that is costly to read is held in memory
+ * meanwhile if the budget has room, so that it is computed once; any other is streamed.
+ */
+export function mapByPart<Levels>(image: Image, job: PartJob<Levels>, work: Work): ByPart<Levels> {
+  const { per, measure, apply } = job;
+  const description = { ...image.description, ...job.result };
+  const startOf = ({ t, c, z }: Plane): Plane => ({ t, c, z: per === 'plane' ? z : 0 });
+  const keyOf = (plane: Plane): string => JSON.stringify(startOf(plane));
+  const { description: first } = partOf(image, { t: 0, c: 0, z: 0 }, per);
+  const bytes = byteSize(first) + byteSize({ ...first, ...job.result });
+
+  if (image.reading.cheap || bytes > Math.min(MOST_HELD_BYTES, work.memory / 4)) {
+    const source = rereadable(image);
+    const levels = remembered((key: string, inner) => measure(partOf(source, JSON.parse(key) as Plane, per), inner));
+    const read: Read = async (region, inner) => apply(source, await levels(keyOf(region), inner)).read(region, inner);
+    return {
+      image: { description, reading: { ...image.reading, cheap: false }, read },
+      levelsAt: (part, inner) => levels(keyOf(part), inner),
+    };
+  }
+
+  const owner = cacheOwner();
+  const known = new Map<string, Levels>();
+  const compute = (plane: Plane, inner: Work): Promise<Blocks> =>
+    inner.cached(owner + keyOf(plane), async () => {
+      using _room = await inner.reserve(bytes, `a whole ${per}`);
+      using strips = holding();
+      const part = await held(partOf(image, startOf(plane), per), strips, inner);
+      const levels = known.get(keyOf(plane)) ?? (await measure(part, inner));
+      known.set(keyOf(plane), levels);
+      return [await readWhole(apply(part, levels), { t: 0, c: 0, z: 0 }, per, inner)];
+    });
+  return {
+    image: {
+      description,
+      // Whole planes, so that the strips in flight belong to different planes and keep several threads busy.
+      reading: { rows: first.shape.y, order: PLANE_BY_PLANE, cheap: true },
+      async read(region, inner) {
+        using made = await compute(region, inner);
+        const top = (per === 'plane' ? 0 : region.z) * first.shape.y + region.y;
+        return made[0].crop(top, region.x, region.height, region.width);
+      },
+    },
+    async levelsAt(part, inner) {
+      using _made = known.has(keyOf(part)) ? undefined : await compute(part, inner.nested());
+      return known.get(keyOf(part)) as Levels;
+    },
+  };
+}
+
+/** A table with a row for each plane or volume: `t`, `c`, `z` for planes, and these columns. */
+export async function tableByPart<Name extends string>(
+  { description }: Image,
+  per: Per,
+  columns: readonly Name[],
+  rowOf: (part: Plane, work: Work) => Promise<Readonly<Record<Name, number>>>,
+  work: Work,
+): Promise<Table> {
+  const parts = partsOf(description.shape, per);
+  const rows: (Plane & Record<Name, number>)[] = [];
+  await pass(parts, { count: parts.length, bytes: byteSize(description) }, work, async (part, inner, index) => {
+    rows[index] = { ...part, ...(await rowOf(part, inner)) };
+  });
+  return tableOfRows<Name | keyof Plane>(['t', 'c', ...(per === 'plane' ? (['z'] as const) : []), ...columns], rows);
+}

@@ -1,0 +1,4 @@
+import type { NodeType } from '../../engine/node/define.js';
+import { subtract } from './subtract.js';
+
+export default [subtract] satisfies NodeType[];
