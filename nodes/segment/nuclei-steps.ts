@@ -39,10 +39,20 @@ export function typical(count: number, valueAt: (pixel: number) => number): numb
   return percentileInPlace(sample.subarray(0, found), 50);
 }
 
+/** The root mean square of how far pixels stand above both neighbours: the noise where single photons are counted. */
+function spikesOf(data: Float32Array): number {
+  let squares = 0;
+  for (let i = 1; i < data.length - 1; i++) {
+    const spike = data[i] - Math.max(data[i - 1], data[i + 1]);
+    if (spike > 0) squares += spike * spike;
+  }
+  return Math.sqrt(squares / data.length);
+}
+
 /** The standard deviation of the noise, from the steps between neighbours along X. */
 export function noiseOf({ data, width }: Floats): number {
   const step = typical(data.length - 1, (i) => ((i + 1) % width === 0 ? NaN : Math.abs(data[i + 1] - data[i])));
-  return (1.4826 / Math.SQRT2) * step || 0;
+  return step > 0 ? (1.4826 / Math.SQRT2) * step : spikesOf(data);
 }
 
 function otsuOf(block: Floats): number {
