@@ -21,7 +21,7 @@ export interface Picture {
   /** Colour bars and legends. */
   readonly keys?: readonly Key[];
   /** Draws over the raster. The frame places the image's pixel coordinates. */
-  readonly marks?: (frame: Frame) => string;
+  readonly marks?: (frame: Frame) => string | Promise<string>;
 }
 
 /** Makes a picture when it is drawn. More than `side` pixels along its raster's longer side would not be seen. */
@@ -77,7 +77,7 @@ export function picturePanel(paint: Painter): Panel {
     const isCalibrated = Boolean(pixelSize?.x);
     const body = [
       embedded(raster, width, height),
-      clipped(width, height, marks?.({ width, height, density, x, y }) ?? ''),
+      clipped(width, height, (await marks?.({ width, height, density, x, y })) ?? ''),
       (picture.scaleBar ?? isCalibrated)
         ? scaleBar(covers.width * (pixelSize?.x || 1), isCalibrated, width, height)
         : '',
