@@ -26,7 +26,12 @@ export interface Reading {
   readonly order: Order;
   /** Reading again costs no more than a copy, so nothing is gained by caching. */
   readonly cheap?: boolean;
+  /** Reading fewer rows than this costs as much, as with compressed chunks. See `grainOf`. */
+  readonly grain?: number;
 }
+
+/** The height of the thinnest strips that are worth reading. */
+export const grainOf = ({ rows, cheap, grain = cheap ? 1 : rows }: Reading): number => Math.min(grain, rows);
 
 /** A per-pixel expression over images of one shape, which a later per-pixel node can fuse with its own. */
 export interface Formula {

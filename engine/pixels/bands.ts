@@ -58,7 +58,11 @@ export function bandedImage(
     using kept: Blocks = await work.cached(`${owner}${t},${c},${z},${y}`, async () => [await readBand(band, work)]);
     return kept[0].crop(region.y - y, region.x, region.height, region.width);
   };
-  return { description, reading, read: (region, work) => inBands(dtype, reading.rows, readPiece, region, work) };
+  return {
+    description,
+    reading: { ...reading, grain: reading.rows },
+    read: (region, work) => inBands(dtype, reading.rows, readPiece, region, work),
+  };
 }
 
 /** The same image, computed once for several readers that advance together, or one that asks again. */

@@ -2,7 +2,7 @@ import { allBlocks, type Block } from '../compute/block.js';
 import type { Kernel } from '../compute/kernel.js';
 import type { Work } from '../compute/work.js';
 import type { Description } from '../data/description.js';
-import type { Image, Reading, Region } from '../data/image.js';
+import { grainOf, type Image, type Reading, type Region } from '../data/image.js';
 import { filled, inBands, type Read } from './bands.js';
 
 /** What a region's kernel gets: the blocks that were read, in order, and the one to fill. */
@@ -29,11 +29,12 @@ export function mapRegions<Params extends object>(
 }
 
 /** An image that can make any region. A tall one is made strip by strip, on several threads and in bounded memory. */
-export function regionalImage(description: Description, { rows, order }: Reading, read: Read): Image {
+export function regionalImage(description: Description, reading: Reading, read: Read): Image {
+  const { rows, order } = reading;
   const stripPixels = rows * description.shape.x;
   return {
     description,
-    reading: { rows, order },
+    reading: { rows, order, grain: grainOf(reading) },
     read: (region, work) =>
       region.height * region.width <= 2 * stripPixels
         ? read(region, work)

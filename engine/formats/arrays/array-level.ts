@@ -107,7 +107,7 @@ function imageOver(array: StoredArray, axes: readonly Axis[], description: Descr
   };
   return {
     description,
-    reading: { rows, order, cheap: !array.chunks && planes === 1 },
+    reading: { rows, order, cheap: !array.chunks && planes === 1, grain: planes === 1 ? chunkOf('y') : rows },
     read: planes === 1 ? readAlone : (region, work) => inBands(dtype, rows, readFromSlab, region, work),
   };
 }
