@@ -12,6 +12,7 @@ export const FAMILIES: Families = {
   measure: () => import('./measure/index.js'),
   number: () => import('./number/index.js'),
   segment: () => import('./segment/index.js'),
+  sli: () => import('./sli/index.js'),
   table: () => import('./table/index.js'),
   threshold: () => import('./threshold/index.js'),
 };
