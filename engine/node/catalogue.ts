@@ -18,7 +18,8 @@ export class Catalogue {
 
   /** Every type, in alphabetical order. */
   async all(): Promise<NodeType[]> {
-    const loaded = await Promise.all(Object.values(this.families).map((load) => load()));
-    return [...loaded.flatMap((family) => family.default), ...this.extras].sort((a, b) => (a.type < b.type ? -1 : 1));
+    const types = [...this.extras];
+    for (const load of Object.values(this.families)) types.push(...(await load()).default);
+    return types.sort((a, b) => (a.type < b.type ? -1 : 1));
   }
 }

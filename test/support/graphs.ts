@@ -30,7 +30,7 @@ interface Setting extends RunOptions {
 }
 
 /** Checks a graph given as YAML text, or as an object without its version. */
-export function graphOf(graph: string | object, { folder = process.cwd(), set, types }: Setting = {}) {
+export async function graphOf(graph: string | object, { folder = process.cwd(), set, types }: Setting = {}) {
   const text =
     typeof graph === 'string' ? graph : stringify({ scopeflow: 1, ...graph }, { aliasDuplicateObjects: false });
   return checkGraph(new YamlSource(join(folder, 'graph.yaml'), text), new Catalogue(FAMILIES, types), { set });

@@ -9,7 +9,9 @@ const turn = () => new Promise((resolve) => setImmediate(resolve));
 
 describe('blocks', () => {
   it('never overlap, in whatever order they are made and released', () => {
-    const steps = fc.array(fc.record({ size: fc.integer({ min: 1, max: 5000 }), release: fc.option(fc.nat()) }), { size: 'medium' });
+    const steps = fc.array(fc.record({ size: fc.integer({ min: 1, max: 5000 }), release: fc.option(fc.nat()) }), {
+      size: 'medium',
+    });
     fc.assert(
       fc.property(steps, (all) => {
         const held = [];
@@ -38,7 +40,10 @@ describe('blocks', () => {
     using column = whole.crop(0, 1, 3, 1);
     whole.release();
     using _other = Block.zeros('uint8', 6);
-    expect([[...rows.data], [...column.data]]).toEqual([[3, 4, 5, 6], [2, 4, 6]]);
+    expect([[...rows.data], [...column.data]]).toEqual([
+      [3, 4, 5, 6],
+      [2, 4, 6],
+    ]);
   });
 });
 
@@ -46,7 +51,8 @@ describe('the cache', () => {
   it('makes a block once for callers who ask together, and stays within its share of the budget', async () => {
     const cache = new BlockCache(4e6, 2);
     let made = 0;
-    const get = async (key) => (await cache.get(key, 'node', async () => (made++, [Block.of('uint8', 1e5)])))[Symbol.dispose]();
+    const get = async (key) =>
+      (await cache.get(key, 'node', async () => (made++, [Block.of('uint8', 1e5)])))[Symbol.dispose]();
     await Promise.all([get('a'), get('a'), get('a')]);
     expect(made).toBe(1);
     for (let i = 0; i < 100; i++) await get(`${i}`);
@@ -59,7 +65,8 @@ describe('the cache', () => {
   it("keeps a node's latest whole volume even if that alone is over the limit", async () => {
     const cache = new BlockCache(1e6, 2);
     const made = [];
-    for (const key of ['a', 'a', 'b', 'b', 'a']) (await cache.get(key, 'node', async () => (made.push(key), [Block.of('uint8', 2e6)])))[Symbol.dispose]();
+    for (const key of ['a', 'a', 'b', 'b', 'a'])
+      (await cache.get(key, 'node', async () => (made.push(key), [Block.of('uint8', 2e6)])))[Symbol.dispose]();
     expect(made).toEqual(['a', 'b', 'a']);
     cache.clear();
   });
@@ -84,6 +91,8 @@ describe('the memory budget', () => {
   });
 
   it('refuses what could never fit, with the size it needs', () => {
-    expect(() => new Budget(1e9).check(2.5e9, 'a whole volume')).toThrow(/needs 2.5 GB .* budget of 1 GB; raise --memory/);
+    expect(() => new Budget(1e9).check(2.5e9, 'a whole volume')).toThrow(
+      /needs 2.5 GB .* budget of 1 GB; raise --memory/,
+    );
   });
 });

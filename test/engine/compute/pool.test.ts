@@ -18,15 +18,22 @@ describe('the worker pool', () => {
   });
 
   it('brings back a refusal as a refusal, and a fault as a fault', async () => {
-    await expect(withWork((work) => work.compute(misbehave, { how: 'refuse' }))).rejects.toEqual(new ScopeflowError('no such thing; try another'));
-    await expect(withWork((work) => work.compute(misbehave, { how: 'fault' }))).rejects.not.toBeInstanceOf(ScopeflowError);
+    await expect(withWork((work) => work.compute(misbehave, { how: 'refuse' }))).rejects.toEqual(
+      new ScopeflowError('no such thing; try another'),
+    );
+    await expect(withWork((work) => work.compute(misbehave, { how: 'fault' }))).rejects.not.toBeInstanceOf(
+      ScopeflowError,
+    );
   });
 
   it('fails only the task of a worker that dies', async () => {
     const outcomes = await withWork(
       async (work) => {
         using block = Block.from('uint8', [4]);
-        return await Promise.allSettled([work.compute(misbehave, { how: 'exit' }), work.compute(double, { blocks: [block] })]);
+        return await Promise.allSettled([
+          work.compute(misbehave, { how: 'exit' }),
+          work.compute(double, { blocks: [block] }),
+        ]);
       },
       { threads: 1 },
     );

@@ -7,7 +7,10 @@ import { folderWith } from '../../support/folders.js';
 import { graphOf, run } from '../../support/graphs.js';
 
 async function problemsOf(graph, setting) {
-  const error = await graphOf(graph, setting).then(() => undefined, (thrown) => thrown);
+  const error = await graphOf(graph, setting).then(
+    () => undefined,
+    (thrown) => thrown,
+  );
   expect(error).toBeInstanceOf(GraphError);
   return error.problems.map(({ line, column, message }) => `${line}:${column}: ${message}`);
 }
@@ -65,34 +68,91 @@ outputs: { x: cells.lables }
   });
 
   it.each([
-    ['a node given twice', 'scopeflow: 1\nnodes:\n  a: {type: image.simulate}\n  a: {type: image.simulate}', /^4:3: "a" is given twice/],
-    ['a Windows path in double quotes', 'scopeflow: 1\nnodes: {a: {type: image.read, with: {path: "C:\\data\\x.tif"}}}', /single quotes/],
-    ['a placeholder without quotes', 'scopeflow: 1\nnodes: {a: {type: image.read, with: {path: ${x}}}}', /must be in quotes/],
+    [
+      'a node given twice',
+      'scopeflow: 1\nnodes:\n  a: {type: image.simulate}\n  a: {type: image.simulate}',
+      /^4:3: "a" is given twice/,
+    ],
+    [
+      'a Windows path in double quotes',
+      'scopeflow: 1\nnodes: {a: {type: image.read, with: {path: "C:\\data\\x.tif"}}}',
+      /single quotes/,
+    ],
+    [
+      'a placeholder without quotes',
+      'scopeflow: 1\nnodes: {a: {type: image.read, with: {path: ${x}}}}',
+      /must be in quotes/,
+    ],
     ['a later format', 'scopeflow: 2\nnodes: {}', /version 2.*update scopeflow/],
     ['an empty file', '', /not a graph/],
-    ['an unknown placeholder', { params: { out: { type: 'path', default: 'o' } }, nodes: { a: { type: 'image.read', with: { path: '${uot}' } } } }, /did you mean "out"/],
+    [
+      'an unknown placeholder',
+      {
+        params: { out: { type: 'path', default: 'o' } },
+        nodes: { a: { type: 'image.read', with: { path: '${uot}' } } },
+      },
+      /did you mean "out"/,
+    ],
     ['a required parameter', { params: { input: { type: 'path' } }, nodes: {} }, /--set input=/],
-    ['an image that is not wired', { nodes: { cells, m: { type: 'image.math', in: { a: 'cells' }, with: { expression: 'a - b' } } } }, /"b", which is not wired/],
-    ['a wire to text', { nodes: { cells, m: { type: 'image.bin', in: { image: 'cells', method: 'cells' } } } }, /cannot be wired/],
-    ['two wires to one port', { nodes: { cells, m: { type: 'image.bin', in: { image: ['cells', 'cells'] } } } }, /takes one wire, but has 2/],
+    [
+      'an image that is not wired',
+      { nodes: { cells, m: { type: 'image.math', in: { a: 'cells' }, with: { expression: 'a - b' } } } },
+      /"b", which is not wired/,
+    ],
+    [
+      'a wire to text',
+      { nodes: { cells, m: { type: 'image.bin', in: { image: 'cells', method: 'cells' } } } },
+      /cannot be wired/,
+    ],
+    [
+      'two wires to one port',
+      { nodes: { cells, m: { type: 'image.bin', in: { image: ['cells', 'cells'] } } } },
+      /takes one wire, but has 2/,
+    ],
     ['a cycle through "after"', { nodes: { a: { ...cells, after: ['a'] } } }, /cycle: a → a/],
-    ['a type named like a property of objects', { nodes: { constructor: { type: 'constructor.name' } } }, /unknown node type/],
+    [
+      'a type named like a property of objects',
+      { nodes: { constructor: { type: 'constructor.name' } } },
+      /unknown node type/,
+    ],
     ['a bypassed source', { nodes: { a: { ...cells, bypass: true } } }, /cannot be bypassed/],
   ])('is refused for %s', async (_, graph, message) => {
     expect((await problemsOf(graph))[0]).toMatch(message);
   });
 
   it('is refused past the limits', async () => {
-    const bomb = [...'bcdefghij'].map((name, i) => `  ${name}: &${name} [${new Array(9).fill(`*${'abcdefghi'[i]}`)}]`).join('\n');
+    const bomb = [...'bcdefghij']
+      .map((name, i) => `  ${name}: &${name} [${new Array(9).fill(`*${'abcdefghi'[i]}`)}]`)
+      .join('\n');
     const many = Array.from({ length: 10_001 }, (_, i) => `  n${i}: {type: image.simulate}`).join('\n');
-    expect(await problemsOf(`scopeflow: 1\nnodes: {}\nlayout:\n  a: &a [x]\n${bomb}`)).toEqual([expect.stringMatching(/aliases expand/)]);
+    expect(await problemsOf(`scopeflow: 1\nnodes: {}\nlayout:\n  a: &a [x]\n${bomb}`)).toEqual([
+      expect.stringMatching(/aliases expand/),
+    ]);
     expect(await problemsOf(`scopeflow: 1\nnodes:\n${many}`)).toEqual([expect.stringMatching(/limit of 10,000/)]);
     expect(await problemsOf(`#${'x'.repeat(5_000_001)}`)).toEqual([expect.stringMatching(/limit of 5 MB/)]);
     expect(await problemsOf(`nodes: ${'['.repeat(20_000)}`)).not.toHaveLength(0);
   });
 
   it('gives problems and never a fault, however it is mangled', async () => {
-    const junk = fc.constantFrom('', '[', '{', ': ', '- ', '\n', '~', '*a', '&a ', '${', '"', 'null', '7', '[1]', '{a: 1}', '!!binary ', '<<: ');
+    const junk = fc.constantFrom(
+      '',
+      '[',
+      '{',
+      ': ',
+      '- ',
+      '\n',
+      '~',
+      '*a',
+      '&a ',
+      '${',
+      '"',
+      'null',
+      '7',
+      '[1]',
+      '{a: 1}',
+      '!!binary ',
+      '<<: ',
+    );
     const edits = fc.array(fc.tuple(fc.nat(VALID.length), fc.nat(12), junk), { minLength: 1, maxLength: 3 });
     const property = fc.asyncProperty(edits, async (all) => {
       const text = all.reduce((whole, [at, length, put]) => whole.slice(0, at) + put + whole.slice(at + length), VALID);
@@ -116,8 +176,13 @@ describe('a graph', () => {
 
   it('takes settings as text or typed, for the graph and for nodes', async () => {
     const graph = await graphOf(VALID, { set: { factor: '4', 'small.method': 'max', 'cells.width': 64 } });
-    expect([paramsOf(graph, 'small'), paramsOf(graph, 'cells')]).toMatchObject([{ factor: 4, method: 'max' }, { width: 64 }]);
-    await expect(graphOf(VALID, { set: { factor: 'two' } })).rejects.toThrow(/"factor" must be a whole number, but is "two"/);
+    expect([paramsOf(graph, 'small'), paramsOf(graph, 'cells')]).toMatchObject([
+      { factor: 4, method: 'max' },
+      { width: 64 },
+    ]);
+    await expect(graphOf(VALID, { set: { factor: 'two' } })).rejects.toThrow(
+      /"factor" must be a whole number, but is "two"/,
+    );
     await expect(graphOf(VALID, { set: { factr: '2' } })).rejects.toThrow(/did you mean "factor"/);
   });
 
@@ -125,14 +190,28 @@ describe('a graph', () => {
     const folder = folderWith();
     const read = (path) => ({ type: 'image.read', with: { path } });
     const nodes = { a: read('x.tif'), b: read('${dir}/x.tif'), c: read('${here}/../x.tif'), d: read('x.tif') };
-    const graph = await graphOf({ params: { dir: { type: 'path', default: 'raw' } }, nodes }, { folder, set: { 'd.path': 'y.tif' } });
-    expect([...'abcd'].map((id) => paramsOf(graph, id).path)).toEqual([join(folder, 'x.tif'), resolve('raw/x.tif'), resolve(folder, '../x.tif'), resolve('y.tif')]);
+    const graph = await graphOf(
+      { params: { dir: { type: 'path', default: 'raw' } }, nodes },
+      { folder, set: { 'd.path': 'y.tif' } },
+    );
+    expect([...'abcd'].map((id) => paramsOf(graph, id).path)).toEqual([
+      join(folder, 'x.tif'),
+      resolve('raw/x.tif'),
+      resolve(folder, '../x.tif'),
+      resolve('y.tif'),
+    ]);
   });
 
   it('passes the main input through a bypassed node, and leaves out all that needs a muted one', async () => {
     const bin = (image, more) => ({ type: 'image.bin', in: { image }, ...more });
     const { outputs } = await run({
-      nodes: { cells: { ...cells, with: { width: 8, height: 8 } }, skipped: bin('cells', { bypass: true }), half: bin('skipped'), muted: bin('cells', { mute: true }), orphan: bin('muted') },
+      nodes: {
+        cells: { ...cells, with: { width: 8, height: 8 } },
+        skipped: bin('cells', { bypass: true }),
+        half: bin('skipped'),
+        muted: bin('cells', { mute: true }),
+        orphan: bin('muted'),
+      },
       outputs: { half: 'half', orphan: 'orphan' },
     });
     expect(Object.keys(outputs)).toEqual(['half']);
@@ -141,8 +220,12 @@ describe('a graph', () => {
 
   it('runs as a chain of thousands of nodes', async () => {
     const nodes = { n0: { ...cells, with: { width: 4, height: 4, noise: 0 } } };
-    for (let i = 1; i <= 3000; i++) nodes[`n${i}`] = { type: 'image.math', in: { a: `n${i - 1}` }, with: { expression: i === 1 ? '1' : 'a + 1' } };
-    const { outputs } = await run({ nodes: { ...nodes, s: { type: 'measure.statistics', in: { image: 'n3000' } } }, outputs: { mean: 's.mean' } });
+    for (let i = 1; i <= 3000; i++)
+      nodes[`n${i}`] = { type: 'image.math', in: { a: `n${i - 1}` }, with: { expression: i === 1 ? '1' : 'a + 1' } };
+    const { outputs } = await run({
+      nodes: { ...nodes, s: { type: 'measure.statistics', in: { image: 'n3000' } } },
+      outputs: { mean: 's.mean' },
+    });
     expect(outputs.mean[0].value).toBe(3000);
   });
 });

@@ -16,15 +16,24 @@ import { run } from '../../support/graphs.js';
 const turn = () => new Promise((resolve) => setImmediate(resolve));
 const TABLES = { 'in/a.csv': 'v\n1\n', 'in/b.csv': 'v\n2\n', 'in/c.csv': 'v\n3\n' };
 const copying = (from, to) => ({
-  nodes: { read: { type: 'table.read', with: { path: from } }, save: { type: 'table.write', in: { table: 'read' }, with: { path: to } } },
+  nodes: {
+    read: { type: 'table.read', with: { path: from } },
+    save: { type: 'table.write', in: { table: 'read' }, with: { path: to } },
+  },
 });
-const results = (folder) => filesBelow(folder).filter((file) => !file.startsWith('in/') && !/\.scopeflow\/[^/]*\.json$/.test(file));
+const results = (folder) =>
+  filesBelow(folder).filter((file) => !file.startsWith('in/') && !/\.scopeflow\/[^/]*\.json$/.test(file));
 
 /** A source of planes that are costly to read, and that notes each read. */
 function counted(planes, reads) {
   const description = describeImage({ shape: { z: planes, y: 100, x: 1000 }, dtype: 'uint8' });
   const read = async ({ z, width, height }) => (reads.push(z), Block.zeros('uint8', width, height));
-  return defineNode({ type: 'test.counted', summary: '', outputs: { image: 'image' }, run: () => ({ image: { description, reading: planeByPlane(description.shape), read } }) });
+  return defineNode({
+    type: 'test.counted',
+    summary: '',
+    outputs: { image: 'image' },
+    run: () => ({ image: { description, reading: planeByPlane(description.shape), read } }),
+  });
 }
 
 /** A sink that dawdles over each strip, and calls `onStrip` while its file is half written. */
@@ -58,7 +67,11 @@ describe('a run', () => {
 
   it('reads only the planes that are asked for, and runs no node that nothing needs', async () => {
     const reads = [];
-    const nodes = { source: { type: 'test.counted' }, one: { type: 'image.select', in: { image: 'source' }, with: { z: 123 } }, idle: { type: 'image.read', with: { path: 'absent.tif' } } };
+    const nodes = {
+      source: { type: 'test.counted' },
+      one: { type: 'image.select', in: { image: 'source' }, with: { z: 123 } },
+      idle: { type: 'image.read', with: { path: 'absent.tif' } },
+    };
     await run({ nodes, outputs: { one: 'one' } }, { types: [counted(1e6, reads)] });
     expect(reads).toEqual([123]);
   });
@@ -67,7 +80,9 @@ describe('a run', () => {
     let [open, most] = [0, 0];
     const entries = Array.from({ length: 50 }, (_, i) => ({ keys: { i: `${i}` }, name: `${i}`, files: [] }));
     const source = defineNode({
-      type: 'test.many', summary: '', outputs: { value: 'number' },
+      type: 'test.many',
+      summary: '',
+      outputs: { value: 'number' },
       list: async () => ({ keys: ['i'], entries }),
       async run(_inputs, _params, _work, { keys }) {
         most = Math.max(most, ++open);
@@ -76,7 +91,10 @@ describe('a run', () => {
         return { value: Number(keys.i) };
       },
     });
-    const { outputs, items } = await run({ nodes: { a: { type: 'test.many' } }, outputs: { a: 'a' } }, { types: [source], threads: 2 });
+    const { outputs, items } = await run(
+      { nodes: { a: { type: 'test.many' } }, outputs: { a: 'a' } },
+      { types: [source], threads: 2 },
+    );
     expect(outputs.a.map(({ value }) => value)).toEqual([...entries.keys()]);
     expect([most, items.done]).toEqual([3, 50]);
   });
@@ -91,7 +109,9 @@ describe('a run', () => {
       return () => events.push('off');
     });
     const camera = defineNode({
-      type: 'test.camera', summary: '', outputs: { value: 'number' },
+      type: 'test.camera',
+      summary: '',
+      outputs: { value: 'number' },
       list: async () => ({ keys: ['frame'], entries }),
       run(_inputs, _params, _work, { keys }) {
         events.push(keys.frame);
@@ -108,13 +128,22 @@ describe('a run', () => {
   it('runs a node after the one it names, so that it can read what that one wrote', async () => {
     const { nodes } = copying('in/a.csv', 'copy.csv');
     const again = { type: 'table.read', with: { path: 'copy.csv' }, after: ['save'] };
-    const { outputs } = await run({ nodes: { again, ...nodes }, outputs: { again: 'again' } }, { folder: folderWith(TABLES) });
+    const { outputs } = await run(
+      { nodes: { again, ...nodes }, outputs: { again: 'again' } },
+      { folder: folderWith(TABLES) },
+    );
     expect(outputs.again[0].value).toEqual({ v: [1] });
   });
 
   it('checks a wired parameter when its value is known', async () => {
-    const nodes = { cells: { type: 'image.simulate' }, half: { type: 'number.math', with: { expression: '1/2' } }, bin: { type: 'image.bin', in: { image: 'cells', factor: 'half' } } };
-    await expect(run({ nodes, outputs: { bin: 'bin' } })).rejects.toThrow('node "bin": parameter "factor" must be a whole number of at least 1, but is 0.5');
+    const nodes = {
+      cells: { type: 'image.simulate' },
+      half: { type: 'number.math', with: { expression: '1/2' } },
+      bin: { type: 'image.bin', in: { image: 'cells', factor: 'half' } },
+    };
+    await expect(run({ nodes, outputs: { bin: 'bin' } })).rejects.toThrow(
+      'node "bin": parameter "factor" must be a whole number of at least 1, but is 0.5',
+    );
   });
 
   it('lets a bad file fail alone when told to keep going', async () => {
@@ -149,7 +178,9 @@ describe('results', () => {
   it('never replace an input, even by force or through a link', async () => {
     const folder = folderWith(TABLES);
     symlinkSync(join(folder, 'in'), join(folder, 'link'), 'junction');
-    await expect(run(copying('in/a.csv', 'link/a.csv'), { folder, force: true })).rejects.toThrow(/an input of the run/);
+    await expect(run(copying('in/a.csv', 'link/a.csv'), { folder, force: true })).rejects.toThrow(
+      /an input of the run/,
+    );
   });
 
   it("are not begun if the last of a batch would replace someone's file", async () => {
@@ -160,13 +191,22 @@ describe('results', () => {
 
   it('are not begun if two are bound for one path, even after a split', async () => {
     const folder = folderWith();
-    const nodes = { cells: { type: 'image.simulate', with: { width: 4, height: 4 } }, source: { type: 'image.split', in: { image: 'cells' }, with: { axis: 'C' } }, first: { ...sink('fine'), in: { image: 'cells' } }, save: sink('same') };
+    const nodes = {
+      cells: { type: 'image.simulate', with: { width: 4, height: 4 } },
+      source: { type: 'image.split', in: { image: 'cells' }, with: { axis: 'C' } },
+      first: { ...sink('fine'), in: { image: 'cells' } },
+      save: sink('same'),
+    };
     await expect(run({ nodes }, { folder, types: [dawdler()] })).rejects.toThrow(/two items \(c=0 and c=1\).*\{c\}/);
     expect(filesBelow(folder)).toEqual([]);
   });
 
   it.each([
-    ['a full disk', () => Object.assign(new Error('ENOSPC'), { code: 'ENOSPC' }), /node "save": .*result: cannot write: the disk is full/],
+    [
+      'a full disk',
+      () => Object.assign(new Error('ENOSPC'), { code: 'ENOSPC' }),
+      /node "save": .*result: cannot write: the disk is full/,
+    ],
     ['a refusal', () => new ScopeflowError('bad pixels'), /bad pixels/],
     ['a fault', () => new RangeError('oops'), /node "save": unexpected fault: oops/],
   ])('leave nothing behind after %s', async (_, fault, message) => {
@@ -174,27 +214,39 @@ describe('results', () => {
     const failing = dawdler(({ z }) => {
       if (z === 20) throw fault();
     });
-    await expect(run({ nodes: { source: { type: 'test.counted' }, save: sink('out/result') } }, { folder, types: [counted(50, []), failing] })).rejects.toThrow(message);
+    await expect(
+      run(
+        { nodes: { source: { type: 'test.counted' }, save: sink('out/result') } },
+        { folder, types: [counted(50, []), failing] },
+      ),
+    ).rejects.toThrow(message);
     expect(existsSync(join(folder, 'out'))).toBe(false);
   });
 
   it('keep the earlier one when a run is stopped halfway', async () => {
     const [folder, stopper] = [folderWith({ result: 'earlier' }), new AbortController()];
     const types = [counted(50, []), dawdler(({ z }) => z === 20 && stopper.abort())];
-    const stopped = run({ nodes: { source: { type: 'test.counted' }, save: sink('result') } }, { folder, types, force: true, signal: stopper.signal });
+    const stopped = run(
+      { nodes: { source: { type: 'test.counted' }, save: sink('result') } },
+      { folder, types, force: true, signal: stopper.signal },
+    );
     await expect(stopped).rejects.toMatchObject({ name: 'AbortError' });
     expect([filesBelow(folder), readFileSync(join(folder, 'result'), 'utf8')]).toEqual([['result'], 'earlier']);
   });
 
   it('that a killed process left unfinished are removed, and those of a running one are not', async () => {
     const folder = folderWith(TABLES);
-    const [dead, alive] = [2 ** 22 + 1, process.ppid].map((pid) => join(folder, '.scopeflow', `${hostname().replace(/[^\w-]/g, '_')}.${pid}.0.partial`));
+    const [dead, alive] = [2 ** 22 + 1, process.ppid].map((pid) =>
+      join(folder, '.scopeflow', `${hostname().replace(/[^\w-]/g, '_')}.${pid}.0.partial`),
+    );
     for (const path of [dead, alive]) mkdirSync(path, { recursive: true });
     await run(copying('in/a.csv', 'out.csv'), { folder });
     expect([dead, alive].map(existsSync)).toEqual([false, true]);
   });
 
   it('get one clear line where the folder cannot be made', async () => {
-    await expect(run(copying('in/a.csv', 'in/b.csv/out.csv'), { folder: folderWith(TABLES) })).rejects.toThrow(/cannot write: a part of the path is a file/);
+    await expect(run(copying('in/a.csv', 'in/b.csv/out.csv'), { folder: folderWith(TABLES) })).rejects.toThrow(
+      /cannot write: a part of the path is a file/,
+    );
   });
 });

@@ -12,11 +12,19 @@ describe('natural order', () => {
 
   it('gives one order whatever order the names come in', () => {
     const names = fc.uniqueArray(fc.string({ unit: fc.constantFrom(...'019aA_-'), maxLength: 4 }), { size: 'medium' });
-    fc.assert(fc.property(names, (all) => expect(all.toReversed().sort(naturalOrder)).toEqual(all.toSorted(naturalOrder))));
+    fc.assert(
+      fc.property(names, (all) => expect(all.toReversed().sort(naturalOrder)).toEqual(all.toSorted(naturalOrder))),
+    );
   });
 });
 
-it.each([['a.ome.tif', 'a'], ['x/b.nii.gz', 'b'], ['dose_0.5.TIF', 'dose_0.5'], ['run.2', 'run.2'], ['set.companion.ome', 'set']])('names the file %s %s', (path, stem) => {
+it.each([
+  ['a.ome.tif', 'a'],
+  ['x/b.nii.gz', 'b'],
+  ['dose_0.5.TIF', 'dose_0.5'],
+  ['run.2', 'run.2'],
+  ['set.companion.ome', 'set'],
+])('names the file %s %s', (path, stem) => {
   expect(stemOf(path)).toBe(stem);
 });
 

@@ -7,9 +7,19 @@ import { describeWithPython } from '../../support/suites.js';
 describe('flatfield.estimate', () => {
   it('weakens a slow wave by the stated factor, and drops a fast one', async () => {
     const wave = (cycles, i, length) => Math.cos((2 * Math.PI * cycles * i) / length);
-    const input = image({ z: 20, y: 15, x: 32 }, 'float64', ({ z, y, x }) => (z + 1) * (10 + 4 * wave(2, x, 32) + 3 * wave(5, y, 15)), { rows: 4 });
+    const input = image(
+      { z: 20, y: 15, x: 32 },
+      'float64',
+      ({ z, y, x }) => (z + 1) * (10 + 4 * wave(2, x, 32) + 3 * wave(5, y, 15)),
+      { rows: 4 },
+    );
     const { image: gain } = await runNode('flatfield.estimate', { image: input }, { cutoff: 4 });
-    expect(largestError(gain.pixels, tabulate({ y: 15, x: 32 }, ({ x }) => (10 + 3 * wave(2, x, 32)) / 13))).toBeLessThan(1e-12);
+    expect(
+      largestError(
+        gain.pixels,
+        tabulate({ y: 15, x: 32 }, ({ x }) => (10 + 3 * wave(2, x, 32)) / 13),
+      ),
+    ).toBeLessThan(1e-12);
   });
 
   it('refuses an image with no light', async () => {
@@ -19,7 +29,12 @@ describe('flatfield.estimate', () => {
 });
 
 describeWithPython('flatfield.estimate', ['numpy'], (python) => {
-  it.each([['periodic', 3.5], ['reflect', 3.5], ['periodic', 99], ['reflect', 99]])('equals the filter by FFT, for %s edges and cutoff %d', async (edges, cutoff) => {
+  it.each([
+    ['periodic', 3.5],
+    ['reflect', 3.5],
+    ['periodic', 99],
+    ['reflect', 99],
+  ])('equals the filter by FFT, for %s edges and cutoff %d', async (edges, cutoff) => {
     const values = noise(2 * 12 * 9).map((value, i) => (i % 17 === 0 ? NaN : value));
     const expected = python(
       `import json, sys, numpy as np
@@ -29,10 +44,17 @@ if edges == "reflect": v = np.pad(v, ((0, 0), (0, 12), (0, 9)), "symmetric")
 k = np.fft.fftfreq(v.shape[1], 1 / 12)[:, None] ** 2 + np.fft.fftfreq(v.shape[2], 1 / 9) ** 2
 g = np.fft.ifft2(np.fft.fft2(v) * np.maximum(0, 1 - k / cutoff**2)).real[:, :12, :9]
 print((g / g.max()).ravel().tolist())`,
-      JSON.stringify(values), edges, `${cutoff}`,
+      JSON.stringify(values),
+      edges,
+      `${cutoff}`,
     );
     const input = image({ z: 2, y: 12, x: 9 }, 'float64', values, { rows: 5 });
-    expect(largestError((await runNode('flatfield.estimate', { image: input }, { edges, cutoff, average: false })).image.pixels, expected)).toBeLessThan(1e-12);
+    expect(
+      largestError(
+        (await runNode('flatfield.estimate', { image: input }, { edges, cutoff, average: false })).image.pixels,
+        expected,
+      ),
+    ).toBeLessThan(1e-12);
   });
 });
 
@@ -41,7 +63,13 @@ describe('flatfield.apply', () => {
 
   it('gives NaN where the gain is not a positive finite number', async () => {
     const inputs = { image: line([8, 8, 8, 8, 8]), flat: line([0.5, 0, -1, Infinity, NaN], 'float32') };
-    expect((await runNode('flatfield.apply', inputs, { dtype: 'float32' })).image.pixels).toEqual([16, NaN, NaN, NaN, NaN]);
+    expect((await runNode('flatfield.apply', inputs, { dtype: 'float32' })).image.pixels).toEqual([
+      16,
+      NaN,
+      NaN,
+      NaN,
+      NaN,
+    ]);
   });
 
   it('takes a raw flat, less its own dark frame', async () => {
@@ -50,6 +78,8 @@ describe('flatfield.apply', () => {
   });
 
   it('names the input whose size does not fit', async () => {
-    await expect(runNode('flatfield.apply', { image: line([1]), flat: line([1, 1]) })).rejects.toThrow(/the shape of flat/);
+    await expect(runNode('flatfield.apply', { image: line([1]), flat: line([1, 1]) })).rejects.toThrow(
+      /the shape of flat/,
+    );
   });
 });

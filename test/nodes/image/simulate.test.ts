@@ -29,7 +29,18 @@ describe('image.simulate', () => {
   });
 
   it('makes a corner of a terapixel plane on its own', async () => {
-    const field = { seed: 0, x: 0, y: 0, z: 0, width: 2 ** 20, height: 2 ** 20, planes: 1, pixelSize: 0.5, pixelSizeZ: 1, drift: [{ y: 0, x: 0 }] };
+    const field = {
+      seed: 0,
+      x: 0,
+      y: 0,
+      z: 0,
+      width: 2 ** 20,
+      height: 2 ** 20,
+      planes: 1,
+      pixelSize: 0.5,
+      pixelSizeZ: 1,
+      drift: [{ y: 0, x: 0 }],
+    };
     const { image } = exposed({ specimen: 'cells', field, shading: 0, noise: 0 }, 1);
     const corner = await withWork(async (work) => {
       using block = await image.read({ t: 0, c: 0, z: 0, y: 30, x: 0, height: 1, width: 160 }, work);
