@@ -1,4 +1,5 @@
-import { mkdirSync, readFileSync, renameSync, type Stats, writeFileSync } from 'node:fs';
+import { createHash, randomUUID } from 'node:crypto';
+import { mkdirSync, readdirSync, readFileSync, renameSync, type Stats, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
 export const RECORD_FOLDER = '.scopeflow';
@@ -18,6 +19,26 @@ export interface ResultRecord {
 /** Changes whenever a file does. */
 export const stampOf = (stats: Stats): string =>
   `${stats.isDirectory() ? 'folder' : stats.size}@${Math.floor(stats.mtimeMs)}`;
+
+/** Changes whenever a file below a folder does. Links to folders are not followed. */
+export function folderStampOf(top: string): string {
+  const hash = createHash('sha256');
+  const visit = (folder: string): void => {
+    for (const entry of readdirSync(folder, { withFileTypes: true })) {
+      const path = join(folder, entry.name);
+      const stats = entry.isDirectory() ? undefined : statSync(path, { throwIfNoEntry: false });
+      if (stats) hash.update(`${path}\0${stampOf(stats)}\0`);
+      else if (entry.isDirectory() && entry.name !== RECORD_FOLDER) visit(path);
+    }
+  };
+  try {
+    visit(top);
+  } catch {
+    // What cannot be read has no stamp that could be met again. Its reader will say why.
+    return randomUUID();
+  }
+  return hash.digest('hex');
+}
 
 const recordPath = (result: string): string => join(dirname(result), RECORD_FOLDER, `${basename(result)}.json`);
 

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { fromEvent, isObservable, map, type Observable, Subject, takeUntil } from 'rxjs';
 import type { Work } from '../compute/work.js';
 import { fileError } from '../errors.js';
-import { stampOf } from '../files/record.js';
+import { folderStampOf, stampOf } from '../files/record.js';
 import type { Results } from '../files/results.js';
 import type { GraphNode } from '../graph/graph.js';
 import type { Entry, Listing } from '../node/define.js';
@@ -44,7 +44,7 @@ function protect(file: string, results: Results): void {
 function itemOf(entry: Entry): Item {
   const stamps = entry.files.map((file) => {
     const stats = statSync(file, { throwIfNoEntry: false });
-    return [file, stats && stampOf(stats)];
+    return [file, stats && (stats.isDirectory() ? folderStampOf(file) : stampOf(stats))];
   });
   return { ...entry, fingerprint: fingerprintOf(entry.keys, stamps), value: nothing };
 }
