@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { decodeText } from '../text/decode.js';
 import type { ListedFormat } from './format.js';
-import { isHdf5, isNifti, isNpz } from './signatures.js';
+import { isHdf5, isNifti, isNpz, isZarr } from './signatures.js';
 import { isOmeXml } from './ome/mark.js';
 import { checkTiffOptions } from './tiff/options.js';
 
@@ -28,6 +28,14 @@ export const FORMATS: readonly ListedFormat[] = [
     extensions: ['.ome', '.ome.xml'],
     writes: { extensions: ['.ome.xml'], compressions: ['deflate'] },
     load: () => import('./ome/index.js'),
+  },
+  {
+    name: 'OME-Zarr',
+    recognises: isZarr,
+    hasDatasets: true,
+    extensions: ['.zarr'],
+    writes: { compressions: ['deflate', 'zstd'], pyramids: true },
+    load: () => import('./zarr/index.js'),
   },
   {
     name: 'raw',

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { constants, gunzipSync } from 'node:zlib';
 import type { Probe } from './format.js';
 
@@ -7,6 +9,9 @@ const has = (head: Buffer, offset: number, mark: string): boolean =>
 /** MATLAB and others put a block of their own in front. */
 export const isHdf5 = ({ head }: Probe): boolean =>
   [0, 512, 1024, 2048].some((offset) => has(head, offset, '\x89HDF\r\n\x1a\n'));
+
+export const isZarr = ({ path, isFolder }: Probe): boolean =>
+  isFolder && ['zarr.json', '.zgroup', '.zarray', '.zattrs'].some((name) => existsSync(join(path, name)));
 
 /** A zip file whose first member is an array. */
 export const isNpz = ({ head }: Probe): boolean =>

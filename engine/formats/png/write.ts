@@ -5,8 +5,9 @@ import type { Work } from '../../compute/work.js';
 import { bytesOf } from '../../data/dtype.js';
 import { type Image, stripRows } from '../../data/image.js';
 import { FileSink } from '../bytes/sink.js';
+import deflating from '../deflate.wasm.js';
 import { checkPicture, inAllChannels } from '../pictures.js';
-import { adler32, joinAdler32 } from '../streams/checksums.js';
+import { joinAdler32 } from '../streams/checksums.js';
 import { deflatePart, LAST_BLOCK, type Part, writeParts } from '../streams/deflate.js';
 import { chunk, headerChunk, SIGNATURE } from './chunks.js';
 import simd from './rows.wasm.js';
@@ -23,7 +24,7 @@ const encodePngStrip = defineKernel(import.meta.url, 'encodePngStrip', ({ channe
   simd().filter(rows.address, plain.address, height, plain.width, step);
   // What the filter leaves of camera noise has no repeats worth a search.
   const bytes = chunk('IDAT', deflatePart(rows.data, { strategy: constants.Z_RLE }));
-  return { bytes, length: rows.length, checksum: adler32(rows.data) };
+  return { bytes, length: rows.length, checksum: deflating().adler32(rows.address, rows.length) >>> 0 };
 });
 
 export async function writePng(image: Image, path: string, work: Work): Promise<void> {

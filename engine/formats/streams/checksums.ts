@@ -38,15 +38,6 @@ export function joinCrc32(first: number, second: number, length: number): number
   return (first ^ second) >>> 0;
 }
 
-export function adler32(bytes: Uint8Array): number {
-  let [sum, sumOfSums] = [1, 0];
-  for (let i = 0; i < bytes.length; sum %= ADLER_BASE, sumOfSums %= ADLER_BASE) {
-    // Few enough that the sums stay small integers.
-    for (const end = Math.min(i + 2048, bytes.length); i < end; i++) sumOfSums += sum += bytes[i];
-  }
-  return sumOfSums * 65536 + sum;
-}
-
 /** Like `joinCrc32`. */
 export function joinAdler32(first: number, second: number, length: number): number {
   const carried = (first & 0xffff) + ADLER_BASE - 1;

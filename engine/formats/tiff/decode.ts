@@ -1,5 +1,4 @@
 import { inflateSync } from 'node:zlib';
-import type { ZSTDDecoder } from 'zstddec';
 import { Block } from '../../compute/block.js';
 import { defineKernel } from '../../compute/kernel.js';
 import { bytesOf } from '../../data/dtype.js';
@@ -7,6 +6,7 @@ import { messageOf, ScopeflowError } from '../../errors.js';
 import { decodeSamples, type Encoding } from '../arrays/samples.js';
 import samples from '../arrays/samples.wasm.js';
 import { corrupt } from '../refusals.js';
+import { decodeZstd } from '../zstd.js';
 import codecs from './codecs.wasm.js';
 import { decodeJpeg } from './jpeg.js';
 import simd from './rows.wasm.js';
@@ -43,15 +43,6 @@ interface Args {
   readonly encoding: Encoding;
 }
 
-let zstd: Promise<ZSTDDecoder> | undefined;
-
-/** geotiff's own zstd decoder, called directly so that its output can be bounded. */
-async function loadZstd(): Promise<ZSTDDecoder> {
-  const decoder = new (await import('zstddec')).ZSTDDecoder();
-  await decoder.init();
-  return decoder;
-}
-
 const bytesAt = (address: number, length: number): Block =>
   Block.borrow({ dtype: 'uint8', width: length, height: 1, address });
 
@@ -73,7 +64,7 @@ async function decompress(target: Block, source: Block, coding: Coding): Promise
     compression === COMPRESSION.jpeg
       ? await decodeJpeg(source.bytes, coding)
       : compression === COMPRESSION.zstd
-        ? (await (zstd ??= loadZstd())).decode(source.bytes, most)
+        ? await decodeZstd(source.bytes, most)
         : inflateSync(source.bytes, { maxOutputLength: most, chunkSize: Math.max(64, target.length + 1) });
   target.bytes.set(bytes.subarray(0, target.length));
   return bytes.length;

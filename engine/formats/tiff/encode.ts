@@ -3,6 +3,7 @@ import { defineKernel } from '../../compute/kernel.js';
 import { bytesOf } from '../../data/dtype.js';
 import { deflateInto } from '../deflate.js';
 import type { Compression } from '../format.js';
+import { encodeZstd } from '../zstd.js';
 import codecs from './codecs.wasm.js';
 import simd from './rows.wasm.js';
 
@@ -24,8 +25,6 @@ interface Args {
 export const roomFor = (bytes: number, compression: Compression): number =>
   compression === 'none' ? bytes : Math.ceil(bytes * (compression === 'lzw' ? 1.51 : 1.13)) + 512;
 
-let zstd: Promise<{ encode(bytes: Uint8Array): Uint8Array | Promise<Uint8Array> }> | undefined;
-
 /** Codes a block at the start of `target`, and gives the length. */
 async function compress(target: Block, block: Block, compression: Compression): Promise<number> {
   if (compression === 'deflate') return deflateInto(target, block);
@@ -37,8 +36,7 @@ async function compress(target: Block, block: Block, compression: Compression): 
     Block.borrow({ ...block, address: target.address }).paste(block, 0);
     return block.byteLength;
   }
-  zstd ??= import('numcodecs/zstd').then(({ default: Zstd }) => Zstd.fromConfig({ id: 'zstd', level: 1 }));
-  const bytes = await (await zstd).encode(block.bytes);
+  const bytes = await encodeZstd(block.bytes);
   target.bytes.set(bytes);
   return bytes.length;
 }

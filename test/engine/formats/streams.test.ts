@@ -1,7 +1,7 @@
 import { deflateSync, gzipSync } from 'node:zlib';
 import { expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { adler32, crc32c, joinAdler32, joinCrc32 } from '../../../engine/formats/streams/checksums.js';
+import { crc32c, joinAdler32, joinCrc32 } from '../../../engine/formats/streams/checksums.js';
 import { StreamSource } from '../../../engine/formats/streams/stream-source.js';
 
 const crcOf = (bytes: Uint8Array) => gzipSync(bytes).subarray(-8).readUInt32LE();
@@ -12,7 +12,7 @@ it('joins checksums to what zlib gives for the whole', () => {
   fc.assert(
     fc.property(bytes, bytes, (a, b) => {
       expect(joinCrc32(crcOf(a), crcOf(b), b.length)).toBe(crcOf(Buffer.concat([a, b])));
-      expect(joinAdler32(adler32(a), adler32(b), b.length)).toBe(adlerOf(Buffer.concat([a, b])));
+      expect(joinAdler32(adlerOf(a), adlerOf(b), b.length)).toBe(adlerOf(Buffer.concat([a, b])));
     }),
   );
   expect(crc32c(Buffer.from('123456789'))).toBe(0xe3069283);
