@@ -64,9 +64,10 @@ export const directionRules = {
 
 export type Significance = ParamValues<typeof significance>;
 export type DirectionRules = ParamValues<typeof directionRules>;
-export type Search = ReturnType<typeof search.parse>;
-export type Normalise = ReturnType<typeof normalise.parse>;
-export type DistanceMode = ReturnType<typeof distanceMode.parse>;
+type Choices = ParamValues<{ search: typeof search; normalise: typeof normalise; distanceMode: typeof distanceMode }>;
+export type Search = Choices['search'];
+export type Normalise = Choices['normalise'];
+export type DistanceMode = Choices['distanceMode'];
 
 export function checkSignificance({ minProminence, maxProminence = Infinity }: Significance): void {
   if (minProminence <= maxProminence) return;
