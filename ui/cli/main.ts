@@ -4,6 +4,7 @@ import { errorCode } from '../../engine/errors.js';
 import { VERSION } from '../../engine/version.js';
 import { byteCount, collect, positiveCount } from './flags.js';
 import { EXIT, reportError } from './report.js';
+import { withSlixFlags } from './slix/flags.js';
 
 const program = new Command('scopeflow')
   .description('A node-graph engine for microscopy, from the camera to the figure.')
@@ -73,6 +74,10 @@ program
   .argument('<file>', 'an image file or a Zarr folder')
   .option('--json', 'print the description as JSON')
   .action(action(() => import('./commands/info.js')));
+
+withSlixFlags(withResources(program.command('slix')))
+  .description('make the maps of scattered light imaging, with the flags and files of SLIXParameterGenerator')
+  .action(action(() => import('./commands/slix.js')));
 
 // A reader that has seen enough, such as `head`, is no fault, and must not cut a run short.
 for (const stream of [process.stdout, process.stderr]) {
