@@ -1,7 +1,7 @@
 import type { Block } from '../../engine/compute/block.js';
 import { distanceMap, type Spacing } from '../../engine/math/distance.js';
+import { countEqualBins, finiteExtremes } from '../../engine/math/equal-bins.js';
 import { fillHoles } from '../../engine/math/holes.js';
-import { momentsOf } from '../../engine/math/moments.js';
 import { boxExtreme, squareOpening } from '../../engine/math/morphology.js';
 import { percentileInPlace } from '../../engine/math/order-statistics.js';
 import type { Extent } from '../../engine/math/runs.js';
@@ -56,12 +56,9 @@ export function noiseOf({ data, width }: Floats): number {
 }
 
 function otsuOf(block: Floats): number {
-  const { min, max } = momentsOf(block);
+  const { min, max } = finiteExtremes(block);
   if (min === max) return min;
-  const [{ data }, counts, scale] = [block, new Uint32Array(BINS + 1), BINS / (max - min)];
-  for (let i = 0; i < data.length; i++) counts[((data[i] - min) * scale) | 0]++;
-  counts[BINS - 1] += counts[BINS];
-  return min + (otsuBin(counts.subarray(0, BINS)) + 0.5) / scale;
+  return min + ((otsuBin(countEqualBins(block, { min, max }, BINS)) + 0.5) * (max - min)) / BINS;
 }
 
 function roughMask({ values, extent, spacing }: Field): Block<'uint8'> {

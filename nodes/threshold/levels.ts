@@ -5,6 +5,7 @@ import type { Image } from '../../engine/data/image.js';
 import { ScopeflowError } from '../../engine/errors.js';
 import { clippedOfCounts, clipping } from '../../engine/math/clipping.js';
 import type { Statistics } from '../../engine/math/moments.js';
+import { equalBinsOf } from '../../engine/pixels/equal-bins.js';
 import { histogramOf } from '../../engine/pixels/histogram.js';
 import { mapPixels } from '../../engine/pixels/map-pixels.js';
 import { percentilesOf } from '../../engine/pixels/percentiles.js';
@@ -43,15 +44,10 @@ async function wholeBins(image: Image, work: Work): Promise<Bins> {
 }
 
 async function equalBins(image: Image, bins: number, work: Work): Promise<Bins> {
-  const { min, max } = await finiteStatistics(image, work);
+  const { min, max, counts } = await equalBinsOf(image, bins, work);
   if (!(min < max)) return { counts: Float64Array.of(1), first: min, step: 0 };
-  const numbers = mapPixels(
-    'a - a == 0 ? min(floor((a - low) * bins / span), bins - 1) : 1 / 0',
-    { a: image, low: min, span: max - min, bins },
-    { dtype: bins < 256 ? 'uint8' : bins < 65536 ? 'uint16' : 'uint32' },
-  );
   const step = (max - min) / bins;
-  return { counts: await countsFrom(numbers, 0, bins, work), first: min + step / 2, step };
+  return { counts, first: min + step / 2, step };
 }
 
 /** The centre of the bin that `choose` picks. */
