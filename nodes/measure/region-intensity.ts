@@ -1,6 +1,9 @@
-import type { Samples } from '../../engine/data/dtype.js';
-import { between, percentileInPlace, percentileRanks, selectRank } from '../../engine/math/order-statistics.js';
-import { END, ROW, RUN, type Runs, START } from '../../engine/math/runs.js';
+import { Block, holding } from '../../engine/compute/block.js';
+import { type DType, exactFloat } from '../../engine/data/dtype.js';
+import { between, percentileRanks, selectRank } from '../../engine/math/order-statistics.js';
+import { packedOffsets, type Runs } from '../../engine/math/runs.js';
+import vectors from '../../engine/math/vectors.wasm.js';
+import loops from './region-intensity.wasm.js';
 
 export interface Intensity {
   readonly mean: number;
@@ -14,88 +17,81 @@ export interface Intensity {
   readonly x_weighted: number;
 }
 
-const BINS = 256;
+const TYPES: readonly DType[] = ['uint8', 'uint16', 'float32', 'float64'];
+
+/** A type that can be measured and holds every value of this one. */
+export const measurable = (dtype: DType): DType => (TYPES.includes(dtype) ? dtype : exactFloat(dtype));
 
 /** Measures the samples under each object. */
-export class Photometer {
-  /** The present object's samples that are not NaN. */
-  #values = new Float64Array(4096);
-  readonly #counts = new Uint32Array(BINS + 1);
+export class Photometer implements Disposable {
+  readonly #offsets: Block<'uint32'>;
+  /** The present object's runs, and its samples that are not NaN. */
+  readonly #own: Block<'uint32'>;
+  readonly #values: Block<'float64'>;
+  readonly #sums: Block<'float64'>;
+  readonly #counts: Block<'uint32'>;
 
-  /** `offsets` say where each run's samples lie among those that `measure` is given. */
+  /** `largest` is the size of the largest object. */
   constructor(
     private readonly runs: Runs,
-    private readonly offsets: Float64Array,
     private readonly height: number,
-  ) {}
+    largest: number,
+  ) {
+    this.#values = Block.of('float64', largest + 4);
+    this.#offsets = Block.from('uint32', packedOffsets(runs));
+    this.#own = Block.of('uint32', runs.height);
+    this.#sums = Block.of('float64', 8);
+    this.#counts = Block.of('uint32', 256);
+  }
 
-  measure(samples: Samples, own: Uint32Array, size: number): Intensity {
-    if (size > this.#values.length) this.#values = new Float64Array(size);
-    const values = this.#values;
-    const { data } = this.runs;
-    let count = 0;
-    let min = Infinity;
-    let max = -Infinity;
-    let sum = 0;
-    let sumZ = 0;
-    let sumY = 0;
-    let sumX = 0;
-    for (let i = 0; i < own.length; i++) {
-      const at = own[i] * RUN;
-      const end = data[at + END];
-      let part = 0;
-      for (let x = data[at + START], from = this.offsets[own[i]] >>> 0; x < end; x++, from++) {
-        const value = samples[from];
-        if (value !== value) continue;
-        values[count++] = value;
-        part += value;
-        sumX += value * x;
-        if (value < min) min = value;
-        if (value > max) max = value;
-      }
-      sum += part;
-      sumZ += part * Math.floor(data[at + ROW] / this.height);
-      sumY += part * (data[at + ROW] % this.height);
-    }
-    const [mean, weight] = [sum / count, sum || NaN];
+  /** `samples` are those under all the runs, end to end, in a `measurable` type. */
+  measure(samples: Block, own: Uint32Array): Intensity {
+    const values = this.#values.address;
+    const sums = this.#sums;
+    this.#own.data.set(own);
+    const count = loops().gather(
+      TYPES.indexOf(samples.dtype),
+      sums.address,
+      values,
+      samples.address,
+      this.runs.address,
+      this.#offsets.address,
+      this.#own.address,
+      own.length,
+      this.height,
+    );
+    const padded = 4 * Math.ceil(count / 4);
+    vectors().moments(sums.at(0, 4), values, padded);
+    const sum = sums.data[0];
+    const min = count > 0 ? sums.data[6] : NaN;
+    const max = count > 0 ? sums.data[7] : NaN;
     return {
-      mean,
-      std: Math.sqrt(this.#squaredDeviations(count, mean) / count),
-      min: count > 0 ? min : NaN,
-      max: count > 0 ? max : NaN,
-      median: min === max ? min : this.#median(count, min, max),
+      mean: sum / count,
+      std: Math.sqrt(vectors().squaredDeviations(values, padded, sum / count) / count),
+      min,
+      max,
+      median: min < max ? this.#median(count, min, max) : min,
       sum,
-      z_weighted: sumZ / weight,
-      y_weighted: sumY / weight,
-      x_weighted: sumX / weight,
+      z_weighted: sums.data[1] / (sum || NaN),
+      y_weighted: sums.data[2] / (sum || NaN),
+      x_weighted: sums.data[3] / (sum || NaN),
     };
   }
 
-  #squaredDeviations(count: number, mean: number): number {
-    const values = this.#values;
-    let squares = 0;
-    for (let i = 0; i < count; i++) squares += (values[i] - mean) * (values[i] - mean);
-    return squares;
+  [Symbol.dispose](): void {
+    holding<Block>([this.#offsets, this.#own, this.#values, this.#sums, this.#counts])[Symbol.dispose]();
   }
 
   /** Selecting among noise mispredicts every other branch, so a histogram first narrows it to a few values. */
   #median(count: number, min: number, max: number): number {
-    const [values, counts] = [this.#values, this.#counts];
-    const scale = BINS / (max - min);
-    if (count < 32 || !(scale > 0 && scale < Infinity)) return percentileInPlace(values.subarray(0, count), 50);
-    counts.fill(0);
-    for (let i = 0; i < count; i++) counts[((values[i] - min) * scale) | 0]++;
     const { low, high, share } = percentileRanks(count, 50);
-    let first = 0;
-    let below = 0;
-    while (below + counts[first] <= low) below += counts[first++];
-    let last = first;
-    for (let seen = below + counts[first]; seen <= high; seen += counts[last]) last++;
-    let kept = 0;
-    for (let i = 0; i < count; i++) {
-      if (((((values[i] - min) * scale) | 0) - first) >>> 0 <= last - first) values[kept++] = values[i];
-    }
-    const near = values.subarray(0, kept);
+    const scale = 255 / (max - min);
+    const narrows = scale > 0 && scale < Infinity;
+    const kept = narrows
+      ? loops().narrow(this.#counts.address, this.#values.address, count, min, scale, low, high)
+      : count;
+    const below = narrows ? this.#counts.data[0] : 0;
+    const near = this.#values.data.subarray(0, kept);
     return between(selectRank(near, low - below), selectRank(near, high - below), share);
   }
 }

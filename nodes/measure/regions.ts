@@ -8,6 +8,7 @@ import type { Table } from '../../engine/data/table.js';
 import { objectsOf, packedOffsets } from '../../engine/math/runs.js';
 import { defineNode } from '../../engine/node/define.js';
 import { choice } from '../../engine/node/params.js';
+import { withType } from '../../engine/pixels/map-pixels.js';
 import {
   BYTES_PER_RUN,
   extentPer,
@@ -19,7 +20,7 @@ import {
 import type { Per } from '../../engine/pixels/map-wholes.js';
 import { repeatedTo } from '../../engine/pixels/repeat.js';
 import { channelSuffixes, formOf, intensityMeasures, scaleOf, shapeMeasures } from './region-columns.js';
-import { Photometer } from './region-intensity.js';
+import { measurable, Photometer } from './region-intensity.js';
 import type { Triple } from '../../engine/math/spread.js';
 
 /** Gives the rows of one plane or volume, one after the other. */
@@ -36,17 +37,17 @@ const measureObjects = defineKernel(
     const objects = objectsOf(runs);
     const shape = shapeMeasures(extent, scale).map(([, , value]) => value);
     const light = intensityMeasures(extent);
-    const photometer = new Photometer(runs, packedOffsets(runs), extent.height);
+    const forms = Array.from(objects.labels, (_, object) => formOf(runs, objects.runsOf(object), extent, scale));
+    const largest = channels.length > 0 ? forms.reduce((most, { size }) => Math.max(most, size), 0) : 0;
+    using photometer = new Photometer(runs, extent.height, largest);
     const cells = new Float64Array(objects.labels.length * (3 + shape.length + channels.length * light.length));
     for (let object = 0, cell = 0; object < objects.labels.length; object++) {
-      const own = objects.runsOf(object);
-      const form = formOf(runs, own, extent, scale);
       cells[cell++] = part.t;
       cells[cell++] = part.c;
       cells[cell++] = objects.labels[object];
-      for (const value of shape) cells[cell++] = value(form, part.z);
-      for (const { data } of channels) {
-        const intensity = photometer.measure(data, own, form.size);
+      for (const value of shape) cells[cell++] = value(forms[object], part.z);
+      for (const samples of channels) {
+        const intensity = photometer.measure(samples, objects.runsOf(object));
         for (const name of light) cells[cell++] = intensity[name];
       }
     }
@@ -139,7 +140,7 @@ Only the objects' pixels are held in memory, so the volume may be larger than th
     if (!image) return { table: () => measure(labels, image, per, work) };
     const [own, other] = [labels.description.shape, image.description.shape];
     const shape = { ...own, t: own.t === 1 ? other.t : own.t, z: own.z === 1 && per === 'plane' ? other.z : own.z };
-    const fitted = repeatedTo({ ...shape, c: other.c }, image, 'image');
+    const fitted = repeatedTo({ ...shape, c: other.c }, withType(image, measurable(image.description.dtype)), 'image');
     return { table: () => measure(repeatedTo(shape, labels, 'labels'), fitted, per, work) };
   },
 });
