@@ -16,6 +16,7 @@ export interface BlockHandle {
  */
 export class Block<D extends DType = DType> implements BlockHandle, Disposable {
   readonly data: Samples<D>;
+  readonly #sampleBytes: number;
   #holders = 1;
 
   private constructor(
@@ -25,6 +26,7 @@ export class Block<D extends DType = DType> implements BlockHandle, Disposable {
     readonly address: number,
     private readonly onRelease?: () => void,
   ) {
+    this.#sampleBytes = bytesOf(dtype);
     const View = ARRAY_OF[dtype] as new (buffer: SharedArrayBuffer, offset: number, length: number) => Samples<D>;
     this.data = new View(heapBuffer(address + this.byteLength), address, width * height);
   }
@@ -60,7 +62,7 @@ export class Block<D extends DType = DType> implements BlockHandle, Disposable {
   }
 
   get byteLength(): number {
-    return this.length * bytesOf(this.dtype);
+    return this.length * this.#sampleBytes;
   }
 
   /** The same memory as bytes, for reading and writing files. */
@@ -70,7 +72,7 @@ export class Block<D extends DType = DType> implements BlockHandle, Disposable {
 
   /** The address of a sample, for SIMD loops. */
   at(y: number, x = 0): number {
-    return this.address + (y * this.width + x) * this.data.BYTES_PER_ELEMENT;
+    return this.address + (y * this.width + x) * this.#sampleBytes;
   }
 
   /** Copies all of `source`, or the part of it that overlaps, with its first sample at (y, x) of this block. */
@@ -79,7 +81,7 @@ export class Block<D extends DType = DType> implements BlockHandle, Disposable {
     const rows = Math.min(y + source.height, this.height) - top;
     const columns = Math.min(x + source.width, this.width) - left;
     if (rows <= 0 || columns <= 0) return;
-    const size = bytesOf(this.dtype);
+    const size = this.#sampleBytes;
     const from = source.at(top - y, left - x);
     copy().copyRows(this.at(top, left), this.width * size, from, source.width * size, columns * size, rows);
   }

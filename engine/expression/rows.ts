@@ -23,7 +23,8 @@ export function loopOf(program: Program): RowFunction & Disposable {
   const run = compiled.get(key) ?? instantiate<{ run: RowFunction }>(assemble(program), CALLED).run;
   compiled.set(key, run);
   const constants = Block.from('float64', program.constants);
-  const loop: RowFunction = (...args) => run(...args, constants.address);
+  // Bound, not wrapped: it is called for every row, and spreading arguments would cost as much as a short row.
+  const loop = run.bind(null, constants.address) as RowFunction;
   return Object.assign(loop, { [Symbol.dispose]: () => constants.release() });
 }
 

@@ -74,11 +74,11 @@ function operate(step: Step, args: readonly Pair[]): Pair {
 
 /**
  * Compiles a program to one SIMD loop that keeps every intermediate value in registers, as float64. Its parameters
- * are the output's address, the number of samples, the inputs' addresses, the scalars and the constants' address.
+ * are the constants' address, the output's, the number of samples, the inputs' addresses and the scalars.
  */
 export function assemble({ inputs, scalars, output, steps }: Program): Uint8Array {
-  const params = [I32, I32, ...inputs.map(() => I32), ...new Array<number>(scalars).fill(F64), I32];
-  const [target, left, firstInput, firstScalar, constants] = [0, 1, 2, 2 + inputs.length, params.length - 1];
+  const params = [I32, I32, I32, ...inputs.map(() => I32), ...new Array<number>(scalars).fill(F64)];
+  const [constants, target, left, firstInput, firstScalar] = [0, 1, 2, 3, 3 + inputs.length];
   const locals: number[] = [];
   const local = (type: number): number => params.length + locals.push(type) - 1;
   const [before, loop, after]: Code[][] = [[], [], []];
