@@ -1,0 +1,27 @@
+import { copyFileSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { folderWith } from '../support/folders.js';
+import { ours, race, timed } from './race.js';
+
+const folder = folderWith({
+  'make.yaml': `scopeflow: 1
+nodes:
+  cells: { type: image.simulate, with: { width: 64, height: 64 } }
+  save: { type: image.write, in: { image: cells }, with: { path: one.ome.tif } }`,
+  'batch.yaml': `scopeflow: 1
+nodes:
+  raw: { type: image.read, with: { path: in } }
+  small: { type: image.bin, in: { image: raw } }
+  save: { type: image.write, in: { image: small }, with: { path: 'out/{name}.ome.tif' } }
+  measured: { type: measure.statistics, in: { image: small } }
+  saveTable: { type: table.write, in: { table: measured }, with: { path: out/all.csv } }`,
+});
+timed(ours('run', 'make.yaml'), folder);
+
+const fewOpenFiles = process.platform === 'win32' ? [] : ['sh', '-c', 'ulimit -n 128 && exec "$@"', 'sh'];
+const entrants = [500, 5000, 20_000].map((count) => {
+  mkdirSync(join(folder, `${count}`));
+  for (let i = 0; i < count; i++) copyFileSync(join(folder, 'one.ome.tif'), join(folder, `${count}`, `${i}.ome.tif`));
+  return [`${count} files`, [...fewOpenFiles, ...ours('run', 'batch.yaml', '--set', `raw.path=${count}`)]];
+});
+race('Bin, measure and save small files, with at most 128 open', folder, Object.fromEntries(entrants), 1);
