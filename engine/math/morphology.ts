@@ -16,9 +16,9 @@ const CHUNK = 4096;
 type Pick = (to: number, a: number, b: number, count: number) => void;
 
 function picker(dtype: DType, extreme: Extreme): Pick {
-  const { pick } = extremes();
+  const simd = extremes();
   const [type, greater] = [DTYPES.indexOf(dtype), Number(extreme === 'max')];
-  return (to, a, b, count) => pick(type, greater, to, a, b, count);
+  return (to, a, b, count) => simd.pick(type, greater, to, a, b, count);
 }
 
 /** The value that never wins. */

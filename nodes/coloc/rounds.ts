@@ -55,24 +55,24 @@ export const shuffleTiles = defineKernel(
   import.meta.url,
   'shuffleTiles',
   ({ packed: [a, b], groups, seed, first, rounds }: Rounds): Float64Array[] => {
-    const { permute, products, difference } = shuffle();
+    const simd = shuffle();
     const size = bytesOf(a.dtype);
     // Each round has its own stream, so it does not matter which thread runs it.
     const keys = Array.from({ length: rounds }, (_, round) => {
       const random = new Random(seed, first + round);
       return [random.index(2 ** 32), random.index(2 ** 32)] as const;
     });
-    using totals = Block.of('uint8', 16, 2);
+    using totals = Block.of('uint8', 8, 2);
     return groups.map(({ start, count }) => {
       using order = Block.of('uint32', count);
       const sumTo = (total: number): void =>
-        products(size, total, a.at(start), b.at(start), order.address, count, a.width * size);
+        simd.products(size, total, a.at(start), b.at(start), order.address, count, a.width * size);
       for (let i = 0; i < count; i++) order.data[i] = i;
       sumTo(totals.at(0));
       return Float64Array.from(keys, (key) => {
-        permute(order.address, count, ...key);
+        simd.permute(order.address, count, ...key);
         sumTo(totals.at(1));
-        return difference(size, totals.at(1), totals.at(0));
+        return simd.difference(size, totals.at(1), totals.at(0));
       });
     });
   },
