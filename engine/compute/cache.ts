@@ -2,6 +2,9 @@ import { type Block, type Blocks, holding } from './block.js';
 import { HEAP_LIMIT } from './heap.js';
 
 const STRIPS_BYTES = 100e6;
+/** An entry that has been dropped this often, and is asked for yet again, shows that the cache is too small. */
+const MOST_DROPS = 3;
+const MOST_REMEMBERED = 2 ** 14;
 
 interface Entry {
   /** The node that made it. */
@@ -16,6 +19,7 @@ interface Entry {
 /**
  * Keeps recently computed blocks, so that consumers who advance together compute them once. Strips share about
  * 100 MB. Whole large planes and volumes would not fit in that, so each node keeps its latest few of those instead.
+ * A reader that goes round more than that, such as plane by plane through deep chunks, gets the room its round needs.
  */
 export class BlockCache {
   /** Least recently used first. */
@@ -24,6 +28,10 @@ export class BlockCache {
   readonly #stripsLimit: number;
   readonly #largeLimit: number;
   #stripsBytes = 0;
+  /** The latest entries that were dropped, as far back as the largest cache would have kept them. */
+  readonly #dropped = new Map<string, { bytes: number; times: number }>();
+  #droppedBytes = 0;
+  #extraBytes = 0;
 
   constructor(
     memory: number,
@@ -54,6 +62,8 @@ export class BlockCache {
   }
 
   #add(key: string, maker: string, make: () => Promise<Block[]>): Entry {
+    const { bytes = 0, times = 0 } = this.#dropped.get(key) ?? {};
+    if (times >= MOST_DROPS) this.#extraBytes = Math.min(this.#extraBytes + bytes, this.#largeLimit);
     const keep = (blocks: Block[]): void => {
       entry.blocks = holding([...blocks]);
       entry.bytes = blocks.reduce((sum, block) => sum + block.byteLength, 0) + 1024; // Tiny entries count too.
@@ -72,7 +82,7 @@ export class BlockCache {
 
   #trim(): void {
     for (const [key, entry] of this.#strips) {
-      if (this.#stripsBytes <= this.#stripsLimit) break;
+      if (this.#stripsBytes <= Math.max(this.#stripsLimit, this.#extraBytes)) break;
       if (entry.pins === 0) this.#drop(this.#strips, key);
     }
     const kept = new Map<string, number>();
@@ -80,7 +90,7 @@ export class BlockCache {
     for (const [key, { maker, pins, bytes: size }] of [...this.#large].reverse()) {
       const count = kept.get(maker) ?? 0;
       // A node's latest stays in any case: without it, every strip read would compute the whole again.
-      if (pins === 0 && count > 0 && (count >= this.largePerNode || bytes + size > this.#largeLimit)) {
+      if (pins === 0 && count > 0 && bytes + size > (count < this.largePerNode ? this.#largeLimit : this.#extraBytes)) {
         this.#drop(this.#large, key);
       } else {
         kept.set(maker, count + 1);
@@ -94,5 +104,18 @@ export class BlockCache {
     tier.delete(key);
     if (tier === this.#strips) this.#stripsBytes -= entry.bytes;
     entry.blocks?.[Symbol.dispose]();
+    this.#noteDrop(key, entry.bytes);
+  }
+
+  #noteDrop(key: string, bytes: number): void {
+    const before = this.#dropped.get(key);
+    this.#dropped.delete(key);
+    this.#dropped.set(key, { bytes, times: (before?.times ?? 0) + 1 });
+    this.#droppedBytes += bytes - (before?.bytes ?? 0);
+    for (const [oldest, { bytes: size }] of this.#dropped) {
+      if (this.#droppedBytes <= this.#largeLimit && this.#dropped.size <= MOST_REMEMBERED) break;
+      this.#dropped.delete(oldest);
+      this.#droppedBytes -= size;
+    }
   }
 }
