@@ -1,4 +1,4 @@
-import { encode } from 'fast-png';
+import { encodePng } from '../formats/png/encode.js';
 import type { Rgb } from './colours.js';
 import { element } from './svg.js';
 
@@ -40,13 +40,13 @@ function enlarged(raster: Raster, across: number, down: number): Raster {
 /** A raster stretched over a box at (0, 0). Large pixels are repeated, since many viewers blur whatever they are told. */
 export function embedded(raster: Raster, width: number, height: number): string {
   const large = enlarged(raster, Math.ceil(width / raster.width), Math.ceil(height / raster.height));
-  const png = encode({ ...large, channels: channelsOf(large) }, { zlib: { level: 3 } });
+  const png = encodePng(large.data, large.width, large.height);
   return element('image', {
     width,
     height,
     preserveAspectRatio: 'none',
     'image-rendering': large === raster ? undefined : 'optimizeSpeed',
-    'xlink:href': `data:image/png;base64,${Buffer.from(png).toString('base64')}`,
+    'xlink:href': `data:image/png;base64,${png.toString('base64')}`,
   });
 }
 

@@ -1,4 +1,4 @@
-import { deflateSync } from 'node:zlib';
+import { constants, deflateRawSync, deflateSync, type ZlibOptions } from 'node:zlib';
 import { Block } from '../compute/block.js';
 import simd from './deflate.wasm.js';
 
@@ -6,6 +6,10 @@ import simd from './deflate.wasm.js';
  * Camera noise has no repeats for Deflate to find, and looking for them is nearly all of zlib's time. Such data get
  * one block of Huffman codes alone, which every decoder reads. Masks, labels and empty backgrounds go to zlib.
  */
+
+export const ZLIB_HEADER = Uint8Array.of(0x78, 0x01);
+/** The empty block that ends a stream of parts. */
+export const LAST_BLOCK = Uint8Array.of(3, 0);
 
 const END = 256;
 const LONGEST_CODE = 14;
@@ -62,10 +66,9 @@ function putBits(bytes: Uint8Array, at: number, value: number, length: number): 
   return at + length;
 }
 
-/** The zlib header, and that of a last block whose code lengths take four bits each. Gives its bits. */
-function putHeader(bytes: Uint8Array, lengths: readonly number[]): number {
-  let at = putBits(bytes, 0, 0x0178, 16);
-  at = putBits(bytes, at, 0b101, 3);
+/** The header of a block whose code lengths take four bits each. Gives the new end. */
+function putHeader(bytes: Uint8Array, at: number, lengths: readonly number[], isLast: boolean): number {
+  at = putBits(bytes, at, isLast ? 0b101 : 0b100, 3);
   // 257 literal codes, 2 distance codes, 19 code length codes, of which the three for repeats are unused.
   at = putBits(bytes, at, (15 << 10) | (1 << 5), 14);
   for (let index = 0; index < 19; index++) at = putBits(bytes, at, index < 3 ? 0 : 4, 3);
@@ -78,15 +81,9 @@ function hasRepeats({ address, byteLength }: Block): boolean {
   return simd().countRepeats(seen.address, address, byteLength) > (MOST_REPEATS * byteLength) / 32;
 }
 
-/** Compresses a block as a zlib stream, and gives its length. `target` needs 1.13 times the block's bytes, and 512. */
-export function deflateInto(target: Block, block: Block): number {
-  const { address, byteLength } = block;
+/** Puts a block of Huffman codes after the first `at` bits of `target`, and gives the new end. */
+function putCodes(target: Block, at: number, { address, byteLength }: Block, isLast: boolean): number {
   const { bytes } = target;
-  if (byteLength < LEAST_BYTES || hasRepeats(block)) {
-    const stream = deflateSync(block.bytes, { level: 4 });
-    bytes.set(stream);
-    return stream.length;
-  }
   using table = Block.zeros('uint32', 4 * END);
   const { data } = table;
   simd().countBytes(table.address, address, byteLength);
@@ -94,8 +91,45 @@ export function deflateInto(target: Block, block: Block): number {
   const lengths = codeLengths([...counts, 1]);
   const codes = codesOf(lengths);
   for (let byte = 0; byte < END; byte++) data[byte] = (codes[byte] << 8) | lengths[byte];
-  const bits = simd().packCodes(target.address, putHeader(bytes, lengths), address, byteLength, table.address);
-  const end = Math.ceil(putBits(bytes, bits, codes[END], lengths[END]) / 8);
-  new DataView(bytes.buffer, target.address).setInt32(end, simd().adler32(address, byteLength));
+  const bits = simd().packCodes(
+    target.address,
+    putHeader(bytes, at, lengths, isLast),
+    address,
+    byteLength,
+    table.address,
+  );
+  return putBits(bytes, bits, codes[END], lengths[END]);
+}
+
+export const adler32 = ({ address, byteLength }: Block): number => simd().adler32(address, byteLength) >>> 0;
+
+/** What a `target` needs for a block of so many bytes. */
+export const roomToDeflate = (bytes: number): number => Math.ceil(1.13 * bytes) + 512;
+
+/** Compresses a block as a zlib stream, and gives its length. */
+export function deflateInto(target: Block, block: Block): number {
+  const { bytes } = target;
+  if (block.byteLength < LEAST_BYTES || hasRepeats(block)) {
+    const stream = deflateSync(block.bytes, { level: 4 });
+    bytes.set(stream);
+    return stream.length;
+  }
+  bytes.set(ZLIB_HEADER);
+  const end = Math.ceil(putCodes(target, 8 * ZLIB_HEADER.length, block, true) / 8);
+  new DataView(bytes.buffer, target.address).setUint32(end, adler32(block));
   return end + 4;
+}
+
+/**
+ * Compresses a block as a part of a longer stream. It depends on no other part and ends on a byte, so parts can be made
+ * on several threads and joined. `options` are for data with repeats.
+ */
+export function deflatePart(block: Block, options: ZlibOptions): Uint8Array {
+  if (block.byteLength < LEAST_BYTES || hasRepeats(block))
+    return deflateRawSync(block.bytes, { ...options, finishFlush: constants.Z_SYNC_FLUSH });
+  using target = Block.of('uint8', roomToDeflate(block.byteLength));
+  // An empty stored block fills the last byte.
+  const end = Math.ceil(putBits(target.data, putCodes(target, 0, block, false), 0, 3) / 8);
+  target.data.set([0, 0, 255, 255], end);
+  return target.data.slice(0, end + 4);
 }

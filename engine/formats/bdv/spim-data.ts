@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { basename } from 'node:path';
 import type { Description } from '../../data/description.js';
+import { fileError } from '../../errors.js';
 import { quote } from '../../text/suggest.js';
-import { siblingOf } from '../bytes/sibling.js';
-import { type ByteSource, FileSource } from '../bytes/source.js';
+import { FileSource } from '../bytes/source.js';
 import { checkShape, corrupt, unsupported } from '../refusals.js';
 import { positive, toMicrometres } from '../units.js';
 import { childOf, childrenOf, readXml, type XmlElement } from '../xml.js';
@@ -127,9 +127,13 @@ export function hdf5NameOf(root: XmlElement): string {
 export function xmlBeside(hdf5: string): { path: string; data: SpimData } | undefined {
   const path = hdf5.replace(/(\.[^.\\/]*)?$/, '.xml');
   if (path === hdf5 || !existsSync(path)) return undefined;
-  const source: ByteSource = new FileSource(path);
-  if (!source.upTo(0, 4096).includes('<SpimData')) return undefined;
-  const root = readXml(source);
-  const isOwn = childOf(loaderOf(root), 'hdf5') && siblingOf(path, hdf5NameOf(root)) === resolve(hdf5);
-  return isOwn ? { path, data: spimDataOf(root) } : undefined;
+  try {
+    const source = new FileSource(path);
+    if (!source.upTo(0, 4096).includes('<SpimData')) return undefined;
+    const root = readXml(source);
+    const isOwn = textOf(loaderOf(root), 'hdf5').split(/[\\/]/).at(-1) === basename(hdf5);
+    return isOwn ? { path, data: spimDataOf(root) } : undefined;
+  } catch (error) {
+    throw fileError(error, 'read', path);
+  }
 }

@@ -7,9 +7,8 @@ import { writeHdf5 } from './write.js';
 export default {
   async open({ path, origin, size }, options) {
     const place = { path, offset: origin, size };
-    if (options.dataset !== undefined) return openHdf5(place, options);
-    const data = xmlBeside(path)?.data ?? (await setupsWithoutXml(place));
-    return data ? openBdv(place, data) : openHdf5(place, options);
+    const setups = options.dataset === undefined ? await setupsWithoutXml(place) : undefined;
+    return setups ? openBdv(place, xmlBeside(path)?.data ?? setups) : openHdf5(place, options);
   },
   members: ({ path }) => [xmlBeside(path)?.path ?? []].flat(),
   write: writeHdf5,

@@ -1,4 +1,4 @@
-import { constants, deflateSync } from 'node:zlib';
+import { constants } from 'node:zlib';
 import { Block } from '../../compute/block.js';
 import { indices } from '../../compute/concurrency.js';
 import { defineKernel } from '../../compute/kernel.js';
@@ -8,6 +8,7 @@ import { productOf, stridesOf } from '../arrays/array.js';
 import { tileOf } from '../arrays/chunked.js';
 import simd from '../arrays/shuffle.wasm.js';
 import { FileSink } from '../bytes/sink.js';
+import { adler32, deflatePart, LAST_BLOCK, roomToDeflate, ZLIB_HEADER } from '../deflate.js';
 import {
   type ChunkKey,
   datasetHeader,
@@ -82,20 +83,28 @@ interface Tiling {
   readonly isDeflated: boolean;
 }
 
+/** Each byte of the samples is a part of its own, as the low ones are noise and the high ones hardly change. */
+function shuffledAndDeflated({ address, length, dtype }: Block): Uint8Array {
+  using shuffled = Block.of('uint8', length, bytesOf(dtype));
+  simd().shuffle(shuffled.address, address, length, shuffled.height);
+  const parts = indices(shuffled.height).map((byte) => {
+    using row = shuffled.crop(byte, 0, 1, length);
+    return deflatePart(row, { strategy: constants.Z_RLE });
+  });
+  const checksum = Buffer.alloc(4);
+  checksum.writeUInt32BE(adler32(shuffled));
+  return Buffer.concat([ZLIB_HEADER, ...parts, LAST_BLOCK, checksum]);
+}
+
 /** Puts a band's chunks one after another, and gives their sizes. */
 const encodeHdf5Band = defineKernel(import.meta.url, 'encodeHdf5Band', (tiling: Tiling): number[] => {
   const { band, output, height, width, isDeflated } = tiling;
-  using shuffled = Block.of(band.dtype, width, height);
   const sizes: number[] = [];
   let end = 0;
   for (let y = 0; y < band.height; y += height) {
     for (let x = 0; x < band.width; x += width) {
       using tile = tileOf(band, { y, x, height, width });
-      let { bytes } = tile;
-      if (isDeflated) {
-        simd().shuffle(shuffled.address, tile.address, tile.length, bytesOf(tile.dtype));
-        bytes = deflateSync(shuffled.bytes, { strategy: constants.Z_RLE, chunkSize: bytes.length + 1024 });
-      }
+      const bytes = isDeflated ? shuffledAndDeflated(tile) : tile.bytes;
       output.bytes.set(bytes, end);
       end += bytes.length;
       sizes.push(bytes.length);
@@ -127,7 +136,7 @@ export class TiledDataset {
   /** Takes whole rows of tiles, from row `y` of the plane with this number. */
   async take(band: Block, plane: number, y: number, work: Work): Promise<void> {
     const [[height, width], [down, across]] = [this.chunks.slice(-2), this.#grid.slice(-2)];
-    const longest = Math.ceil(height * width * bytesOf(this.dtype) * 1.01) + 64;
+    const longest = roomToDeflate(height * width) * bytesOf(this.dtype);
     using output = Block.of('uint8', longest, Math.ceil(band.height / height) * across);
     const sizes = await work.compute(encodeHdf5Band, { band, output, height, width, isDeflated: this.isDeflated });
     const bytes = output.bytes.subarray(

@@ -1,5 +1,5 @@
 import { rm } from 'node:fs/promises';
-import type { Block } from '../../compute/block.js';
+import { Block } from '../../compute/block.js';
 import { defineKernel } from '../../compute/kernel.js';
 import type { Work } from '../../compute/work.js';
 import { byteSize } from '../../data/description.js';
@@ -9,8 +9,9 @@ import { sampleIndex } from '../../pixels/memory.js';
 import { sweep } from '../../pixels/sweep.js';
 import { FileSink } from '../bytes/sink.js';
 import { FileSource } from '../bytes/source.js';
+import { deflatePart, LAST_BLOCK } from '../deflate.js';
 import { crc32, joinCrc32 } from '../streams/checksums.js';
-import { deflatePart, LAST_BLOCK, type Part, writeParts } from '../streams/deflate.js';
+import { type Part, writeParts } from '../streams/parts.js';
 import { writeHeader } from './header.js';
 import { openNifti } from './read.js';
 
@@ -18,10 +19,10 @@ const FILE_ORDER: Order = ['c', 't', 'z', 'y'];
 const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255);
 const FASTEST = { level: 1 };
 
-const gzipStrip = defineKernel(import.meta.url, 'gzipStrip', ({ strip: { bytes } }: { strip: Block }): Part => ({
-  bytes: deflatePart(bytes, FASTEST),
-  length: bytes.length,
-  checksum: crc32(bytes),
+const gzipStrip = defineKernel(import.meta.url, 'gzipStrip', ({ strip }: { strip: Block }): Part => ({
+  bytes: deflatePart(strip, FASTEST),
+  length: strip.byteLength,
+  checksum: crc32(strip.bytes),
 }));
 
 async function writePlain(image: Image, path: string, work: Work): Promise<void> {
@@ -37,12 +38,12 @@ async function writePlain(image: Image, path: string, work: Work): Promise<void>
 }
 
 async function writeGzip(image: Image, path: string, work: Work): Promise<void> {
-  const header = writeHeader(image.description);
+  using header = Block.from('uint8', writeHeader(image.description));
   const start = Buffer.concat([GZIP_HEADER, deflatePart(header, FASTEST)]);
   using sink = new FileSink(path);
   await sink.write(start, 0);
   const course = { order: FILE_ORDER, rows: Math.min(image.reading.rows, stripRows(image.description.shape)) };
-  const stream = { offset: start.length, checksum: crc32(header), join: joinCrc32, course };
+  const stream = { offset: start.length, checksum: crc32(header.data), join: joinCrc32, course };
   const { end, checksum } = await writeParts(image, sink, stream, work, (strip, _, inner) =>
     inner.compute(gzipStrip, { strip }),
   );

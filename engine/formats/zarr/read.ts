@@ -24,8 +24,10 @@ function* imagesBelow(group: ZarrNode, prefix = ''): Generator<[string, ZarrNode
   const folders = readdirSync(group.folder, { withFileTypes: true }).filter((entry) => entry.isDirectory());
   for (const name of folders.map((entry) => entry.name).sort(naturalOrder)) {
     const node = nodeAt(join(group.folder, name));
-    if (node && isImage(node) && !(node.array && isImage(group))) yield [prefix + name, node];
-    if (node) yield* imagesBelow(node, `${prefix}${name}/`);
+    if (!node) continue;
+    const rank = listIn(node.array?.shape).length;
+    if (node.array ? rank >= 2 && rank <= 5 && !isImage(group) : isImage(node)) yield [prefix + name, node];
+    yield* imagesBelow(node, `${prefix}${name}/`);
   }
 }
 

@@ -9,7 +9,7 @@ import type { Image } from '../../data/image.js';
 import { fileError } from '../../errors.js';
 import { stemOf } from '../../text/paths.js';
 import { placesIn, tileOf } from '../arrays/chunked.js';
-import { deflateInto } from '../deflate.js';
+import { deflateInto, roomToDeflate } from '../deflate.js';
 import type { WriteOptions } from '../format.js';
 import { levelShapes, sweepPyramid } from '../pyramid.js';
 import { encodeZstd } from '../zstd.js';
@@ -34,7 +34,7 @@ async function encoded(tile: Block, { compressor, ngff }: Request): Promise<Uint
   if (compressor === 'zstd') return [await encodeZstd(tile.bytes)];
   if (compressor === 'none') return [tile.bytes];
   if (ngff === 0.5) return [gzipSync(tile.bytes, { level: 1 })];
-  using stream = Block.of('uint8', Math.ceil(1.13 * tile.byteLength) + 512);
+  using stream = Block.of('uint8', roomToDeflate(tile.byteLength));
   return [stream.data.slice(0, deflateInto(stream, tile))];
 }
 

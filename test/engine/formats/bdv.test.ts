@@ -72,6 +72,11 @@ describe('BigDataViewer', () => {
     expect(await loaded(hdf5, { series: 1 })).toMatchObject({ shape: { t: 3, c: 1 }, pixelSize: { x: null } });
   });
 
+  it('names a damaged XML when the HDF5 file is opened', async () => {
+    const path = await edited('</ViewSetups>', '');
+    await expect(loaded(path.replace(/xml$/, 'h5'))).rejects.toThrow(/a\.xml: the file is/);
+  });
+
   it('takes the time points of a pattern', async () => {
     const path = await edited(
       /<Timepoints.*<\/Timepoints>/s,

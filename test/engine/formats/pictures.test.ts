@@ -1,7 +1,9 @@
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { beforeAll, describe, expect, it } from '@jest/globals';
+import { decode } from 'fast-png';
 import { chunk, headerChunk, SIGNATURE } from '../../../engine/formats/png/chunks.js';
+import { encodePng } from '../../../engine/formats/png/encode.js';
 import { readImage } from '../../../engine/formats/read.js';
 import { folderWith } from '../../support/folders.js';
 import { pixelsOf, withWork } from '../../support/graphs.js';
@@ -38,6 +40,13 @@ describe('PNG', () => {
       using block = await withWork((work) => picture.read({ t: 0, c: 0, z: 0, y, x, height: 2, width: 3 }, work));
       expect([...block.data]).toEqual(tabulate({ y: 2, x: 3 }, (at) => (y + at.y + x + at.x) % 256));
     }
+  });
+
+  it.each([3, 4])('encodes the %d samples of a figure as fast-png decodes them', (channels) => {
+    const samples = Uint8Array.from(noise(channels * 90 * 70, channels, 0, 256));
+    const { data, ...header } = decode(encodePng(samples, 90, 70), { checkCrc: true });
+    expect(header).toMatchObject({ width: 90, height: 70, channels });
+    expect(largestError(data, samples)).toBe(0);
   });
 
   it('refuses pixels that do not match the header', async () => {

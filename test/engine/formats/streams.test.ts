@@ -1,8 +1,11 @@
-import { deflateSync, gzipSync } from 'node:zlib';
+import { deflateSync, gzipSync, inflateRawSync } from 'node:zlib';
 import { expect, it } from '@jest/globals';
 import fc from 'fast-check';
+import { Block } from '../../../engine/compute/block.js';
+import { deflatePart, LAST_BLOCK } from '../../../engine/formats/deflate.js';
 import { crc32c, joinAdler32, joinCrc32 } from '../../../engine/formats/streams/checksums.js';
 import { StreamSource } from '../../../engine/formats/streams/stream-source.js';
+import { noise } from '../../support/seeded.js';
 
 const crcOf = (bytes: Uint8Array) => gzipSync(bytes).subarray(-8).readUInt32LE();
 const adlerOf = (bytes: Uint8Array) => deflateSync(bytes).subarray(-4).readUInt32BE();
@@ -16,6 +19,21 @@ it('joins checksums to what zlib gives for the whole', () => {
     }),
   );
   expect(crc32c(Buffer.from('123456789'))).toBe(0xe3069283);
+});
+
+it('deflates noise and repeats in parts that zlib inflates as one stream', () => {
+  const piece = fc.tuple(fc.integer({ min: 1, max: 20000 }), fc.nat(), fc.constantFrom(1, 3, 40, 256));
+  fc.assert(
+    fc.property(fc.array(piece, { maxLength: 4 }), (pieces) => {
+      const plain = pieces.map(([length, seed, levels]) => Uint8Array.from(noise(length, seed, 0, levels)));
+      const parts = plain.map((bytes) => {
+        using block = Block.from('uint8', bytes);
+        return deflatePart(block, { level: 1 });
+      });
+      expect(inflateRawSync(Buffer.concat([...parts, LAST_BLOCK])).equals(Buffer.concat(plain))).toBe(true);
+    }),
+    { numRuns: 25 },
+  );
 });
 
 /** 64 pieces, each filled with its number. */

@@ -1,4 +1,3 @@
-import { constants, deflateRawSync, type ZlibOptions } from 'node:zlib';
 import type { Block } from '../../compute/block.js';
 import type { Work } from '../../compute/work.js';
 import type { Image, Region } from '../../data/image.js';
@@ -12,12 +11,6 @@ export interface Part {
   readonly length: number;
   readonly checksum: number;
 }
-
-/** The empty block that ends a stream of parts. */
-export const LAST_BLOCK = Uint8Array.of(3, 0);
-
-export const deflatePart = (bytes: Uint8Array, options: ZlibOptions): Buffer =>
-  deflateRawSync(bytes, { ...options, chunkSize: 2 ** 18, finishFlush: constants.Z_SYNC_FLUSH });
 
 export interface Stream {
   /** Where the first part goes, and the checksum of what lies before it. */
