@@ -12,7 +12,7 @@ import {
 } from 'yaml';
 import { fileError, GraphError, messageOf, type Problem, UsageError } from '../errors.js';
 import { formatBytes } from '../text/bytes.js';
-import { decodeText } from '../text/decode.js';
+import { decodeText, strayByteLine } from '../text/decode.js';
 import { quote } from '../text/suggest.js';
 
 const MOST_BYTES = 5e6;
@@ -34,6 +34,12 @@ interface Slot {
 }
 
 function syntaxMessage({ code, message, pos }: YAMLError, text: string): string {
+  const start = text.lastIndexOf('\n', pos[0] - 1) + 1;
+  const line = text.slice(start, pos[0] + 200).split('\n', 1)[0];
+  if (/^ *\t/.test(line)) return 'the line is indented with a tab; YAML needs spaces';
+  if (/^ *\u00a0|:\u00a0/.test(line))
+    return 'the line has a no-break space, as text copied from a page may; type a plain one';
+  if (line.startsWith('```')) return 'this is the fence of a Markdown block; remove it, and the one at the other end';
   if (code === 'BAD_DQ_ESCAPE')
     return `${message}; put a Windows path in single quotes, or write it with forward slashes`;
   if (code === 'MULTIPLE_DOCS') return 'the file holds a second document after "---"; keep one to a file';
@@ -68,7 +74,7 @@ export class YamlSource {
   }
 
   static read(file: string): YamlSource {
-    let bytes: Uint8Array;
+    let bytes: Buffer;
     try {
       const { size } = statSync(file);
       if (size > MOST_BYTES) throw tooLarge(file, size);
@@ -77,10 +83,12 @@ export class YamlSource {
       throw error instanceof GraphError ? error : new UsageError(messageOf(fileError(error, 'read', file)));
     }
     const text = decodeText(bytes).replace(/\r\n?/g, '\n');
-    if (!text.includes('\0')) return new YamlSource(file, text);
-    throw new GraphError([
-      { file, line: 1, column: 1, message: 'this is not a text file; a YAML file is needed here' },
-    ]);
+    const refusal = (line: number, message: string): GraphError => new GraphError([{ file, line, column: 1, message }]);
+    if (text.includes('\0')) throw refusal(1, 'this is not a text file; a YAML file is needed here');
+    const stray = strayByteLine(bytes);
+    if (stray !== undefined)
+      throw refusal(stray, 'this line is not UTF-8, though other text is; retype its accented letters');
+    return new YamlSource(file, text);
   }
 
   /** Notes a problem; without a spot, at the top of the file. */

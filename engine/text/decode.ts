@@ -7,10 +7,23 @@ function detectEncoding(bytes: Uint8Array): string {
   const [first, second] = bytes;
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';
+  if (first === 0xef && second === 0xbb && bytes[2] === 0xbf) return 'utf-8';
   // Without a mark, UTF-16 shows in the zero half of its first two characters.
   if (first > 0 && second === 0 && bytes[2] > 0 && bytes[3] === 0) return 'utf-16le';
   if (first === 0 && second > 0 && bytes[2] === 0 && bytes[3] > 0) return 'utf-16be';
   return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
+}
+
+/** The first line that is not UTF-8, in a file that plainly has UTF-8 letters too: one program has added to another's. */
+export function strayByteLine(bytes: Buffer): number | undefined {
+  if (detectEncoding(bytes) !== 'windows-1252') return undefined;
+  const start = bytes.subarray(0, 2 ** 24);
+  if (!/[\xc2\xc3\xce][\x80-\xbf]/.test(start.toString('latin1'))) return undefined;
+  for (let [line, at] = [1, 0]; ; line++) {
+    const end = bytes.indexOf(10, at) + 1 || bytes.length;
+    if (!isUtf8(bytes.subarray(at, end))) return line;
+    at = end;
+  }
 }
 
 /** Text as people save it: by its byte-order mark, else UTF-8 if it is valid, else Windows-1252. */
