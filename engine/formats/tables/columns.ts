@@ -1,6 +1,12 @@
 import { ScopeflowError } from '../../errors.js';
 import { unknownName } from '../../text/suggest.js';
+import type { Reader } from './format.js';
 import type { Rows } from './rows.js';
+
+/** Short rows are padded, so even a small file can ask for any amount of memory. */
+export function checkRoom(cells: number, reader: Reader): void {
+  reader.checkMemory(8 * cells, 'the table', 'split the file');
+}
 
 /** Numbers for each column, with room that grows as rows are read. */
 export class NumberColumns {
@@ -9,6 +15,7 @@ export class NumberColumns {
   constructor(
     count: number,
     private readonly rows: Rows,
+    private readonly reader: Reader,
   ) {
     this.values = Array.from({ length: count }, () => new Float64Array(16));
   }
@@ -19,6 +26,7 @@ export class NumberColumns {
     if (row < values[0].length) return;
     const likely = Math.ceil((1.02 * row * rows.bytes.length) / rows.offset);
     const length = Math.ceil(Math.min(16 * row, Math.max(1.25 * row, likely)));
+    checkRoom(length * values.length, this.reader);
     for (const [column, old] of values.entries()) (values[column] = new Float64Array(length)).set(old);
   }
 }

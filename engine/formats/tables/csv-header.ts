@@ -70,6 +70,17 @@ function following(lines: Iterator<Line, undefined>): Line[] {
   return found;
 }
 
+/** Whether a line's commas are a title's, as in `Nuclei, plate 2`: the table below has another delimiter. */
+function isProse(lines: readonly Line[], index: number): boolean {
+  const header = lines.findIndex(({ cells, delimiter }) => cells.length > 1 && delimiter !== ',');
+  if (header <= index || lines[header].hasNumber || lines[header].cells.some((cell) => cell.includes(',')))
+    return false;
+  return (
+    lines[header + 1]?.delimiter === lines[header].delimiter &&
+    lines.slice(0, header).every(({ hasNumber }) => !hasNumber)
+  );
+}
+
 /** Finds the header below whatever people and programs put above it. */
 export function findTop(bytes: Buffer, { delimiter, skip = 0, header = true }: ReadOptions, reader: Reader): Top {
   let offset = 0;
@@ -81,9 +92,10 @@ export function findTop(bytes: Buffer, { delimiter, skip = 0, header = true }: R
       skip > 0 ? `after the ${skip} lines that "skip" passes over; lower it` : 'and has no header; check the path';
     throw new ScopeflowError(`the file is empty ${where}`);
   }
-  if (!header || first.cells.length > 1) return first;
+  if (!header || (first.cells.length > 1 && first.delimiter !== ',')) return first;
   const lines = [first, ...following(source)];
-  const titles = lines.findIndex(({ cells }) => cells.length > 1);
+  const titles = lines.findIndex(({ cells }, index) => cells.length > 1 && !isProse(lines, index));
+  if (titles === 0) return first;
   if (titles < 0 || titles > MOST_TITLES || lines[titles].hasNumber) return first;
   const title = lines.slice(0, titles).flatMap(({ cells }) => cells)[0] ?? '';
   const line = lineAt(bytes, lines[titles].offset);

@@ -120,7 +120,7 @@ async function read(bytes: Buffer, { text = [] }: ReadOptions, reader: Reader): 
     throw rows.refusal(`the names are not those of the header, ${listOf(names.map(quote))}; make them agree`);
 
   const body = rows.offset;
-  const columns = new NumberColumns(names.length, rows);
+  const columns = new NumberColumns(names.length, rows, reader);
   const readers = declared.map(({ datatype }, cell) => cellReader(rows, cell, datatype));
   const found = new Int32Array(names.length);
   const count = await rows.forEach(reader.signal, (row) => {

@@ -20,7 +20,7 @@ export interface WriteOptions {
 }
 
 /** What reading needs of a run. */
-export type Reader = Pick<Work, 'signal' | 'warn'>;
+export type Reader = Pick<Work, 'signal' | 'warn' | 'checkMemory'>;
 
 export interface TableFormat {
   /** `bytes` are UTF-8, without a byte-order mark. */

@@ -3,7 +3,7 @@ import { extname } from 'node:path';
 import type { Table } from '../../data/table.js';
 import { fileError, ScopeflowError } from '../../errors.js';
 import { formatBytes } from '../../text/bytes.js';
-import { asUtf8 } from '../../text/decode.js';
+import { asUtf8, strayByteLine } from '../../text/decode.js';
 import { displayPath } from '../../text/paths.js';
 import type { Reader, ReadOptions, TableFormat, WriteOptions } from './format.js';
 
@@ -37,25 +37,33 @@ const formatNamed = (path: string): Entry | undefined =>
 /** Whether a file in a folder that is read as a batch is a table. */
 export const isTableFile = (path: string): boolean => formatNamed(path) !== undefined;
 
-async function textOf(path: string, encoding: string | undefined): Promise<Buffer> {
+async function textOf(path: string, encoding: string | undefined, warn: Reader['warn']): Promise<Buffer> {
   const { size } = await stat(path);
   if (size > MOST_BYTES)
     throw new ScopeflowError(`too large: ${formatBytes(size)} is over the limit of 1 GiB for a table; split the file`);
   const raw = await readFile(path);
   const known = NOT_TEXT.find(([signature]) => signature.test(raw.toString('latin1', 0, 256)));
+  const stray = known || encoding ? undefined : strayByteLine(raw);
+  if (stray !== undefined)
+    warn(
+      `line ${stray} is not UTF-8, though other text is, so all is read as Windows-1252 and some letters will be wrong; mend that line, or set "encoding" to utf-8`,
+    );
   const bytes = known ? undefined : asUtf8(raw, encoding);
   if (bytes && !bytes.subarray(0, 4096).includes(0)) return bytes;
-  const cause = known?.[1] ?? 'it is not text; give a CSV, TSV, ECSV or JSON file, or set "encoding"';
+  const cause =
+    known?.[1] ?? 'it holds zero bytes, as text does not; give a CSV, TSV, ECSV or JSON file, or set "encoding"';
   throw new ScopeflowError(`not a recognised table: ${cause}`);
 }
 
 export async function readTable(path: string, options: ReadOptions, reader: Reader): Promise<Table> {
   try {
-    const bytes = await textOf(path, options.encoding);
+    const warn = (message: string): void => reader.warn(`${displayPath(path)}: ${message}`);
+    const bytes = await textOf(path, options.encoding, warn);
     const start = bytes.toString('latin1', 0, 16);
     const entry = FORMATS.find(({ signature }) => signature?.test(start)) ?? formatNamed(path) ?? FORMATS[0];
-    const warn = (message: string): void => reader.warn(`${displayPath(path)}: ${message}`);
-    return await (await entry.load()).read(bytes, options, { signal: reader.signal, warn });
+    return await (
+      await entry.load()
+    ).read(bytes, options, { signal: reader.signal, warn, checkMemory: reader.checkMemory.bind(reader) });
   } catch (error) {
     throw fileError(error, 'read', path);
   }

@@ -2,8 +2,8 @@ import { type Column, isNumeric, type Table } from '../../data/table.js';
 import { messageOf, ScopeflowError } from '../../errors.js';
 import { formatBytes } from '../../text/bytes.js';
 import { quote } from '../../text/suggest.js';
-import { checkTextColumns, distinctNames } from './columns.js';
-import type { ReadOptions, TableFormat } from './format.js';
+import { checkRoom, checkTextColumns, distinctNames } from './columns.js';
+import type { Reader, ReadOptions, TableFormat } from './format.js';
 
 const MOST_BYTES = 2 ** 28;
 const VALUES_AT_ONCE = 2 ** 15;
@@ -38,16 +38,20 @@ function parse(text: string): unknown {
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-function cellsOf(document: unknown): Map<string, unknown[]> {
+function cellsOf(document: unknown, reader: Reader): Map<string, unknown[]> {
   if (Array.isArray(document)) {
     const columns = new Map<string, unknown[]>();
     for (const [row, record] of document.entries()) {
       if (!isRecord(record)) throw new ScopeflowError(`entry ${row + 1} of the list is not a record; ${SHAPES}`);
       for (const name in record) {
-        if (!columns.has(name)) columns.set(name, new Array<unknown>(document.length));
+        if (!columns.has(name)) {
+          checkRoom((columns.size + 1) * document.length, reader);
+          columns.set(name, []);
+        }
         (columns.get(name) as unknown[])[row] = record[name];
       }
     }
+    for (const cells of columns.values()) cells.length = document.length;
     return columns;
   }
   if (!isRecord(document)) throw new ScopeflowError(`it holds a single value; ${SHAPES}`);
@@ -73,10 +77,10 @@ function valuesOf(cells: readonly unknown[], asText: boolean): Column['values'] 
   });
 }
 
-function read(bytes: Buffer, { text = [] }: ReadOptions): Table {
+function read(bytes: Buffer, { text = [] }: ReadOptions, reader: Reader): Table {
   if (bytes.length > MOST_BYTES)
     throw new ScopeflowError(`too large: ${formatBytes(bytes.length)} is over the limit of 256 MiB for JSON; use CSV`);
-  const cells = cellsOf(parse(bytes.toString()));
+  const cells = cellsOf(parse(bytes.toString()), reader);
   const names = distinctNames([...cells.keys()].map(unmarked));
   checkTextColumns(text, names);
   return {
