@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 /** Characters 128 to 159 of Windows-1252. Some releases of Node decode that code page as Latin-1. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
-function detectEncoding(bytes: Uint8Array): string {
+export function detectEncoding(bytes: Uint8Array): string {
   const [first, second] = bytes;
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';
@@ -15,8 +15,8 @@ function detectEncoding(bytes: Uint8Array): string {
 }
 
 /** The first line that is not UTF-8, in a file that plainly has UTF-8 letters too: one program has added to another's. */
-export function strayByteLine(bytes: Buffer): number | undefined {
-  if (detectEncoding(bytes) !== 'windows-1252') return undefined;
+export function strayByteLine(bytes: Buffer, encoding = detectEncoding(bytes)): number | undefined {
+  if (encoding !== 'windows-1252') return undefined;
   const start = bytes.subarray(0, 2 ** 24);
   if (!/[\xc2\xc3\xce][\x80-\xbf]/.test(start.toString('latin1'))) return undefined;
   for (let [line, at] = [1, 0]; ; line++) {

@@ -34,7 +34,7 @@ export class NumberColumns {
 const SLOTS = 1024;
 
 /** Reads cells as text. Those of a column of wells or file names repeat, and then share one string. */
-function textReader(rows: Rows, clean: (text: string) => string = (text) => text): (cell: number) => string {
+export function textReader(rows: Rows, clean: (text: string) => string = (text) => text): (cell: number) => string {
   const { bytes, starts, ends, quoted } = rows;
   const [knownStarts, knownLengths] = [new Int32Array(SLOTS), new Int32Array(SLOTS)];
   const known = new Array<string>(SLOTS).fill('');

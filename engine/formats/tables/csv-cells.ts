@@ -1,4 +1,4 @@
-import { NumberColumns } from './columns.js';
+import { NumberColumns, textReader } from './columns.js';
 import type { Reader } from './format.js';
 import { COMMA, NOT_A_NUMBER, scanNumber } from './numbers.js';
 import type { Rows } from './rows.js';
@@ -25,6 +25,8 @@ export class Survey {
   comma?: Cell;
   /** Whether a comma stands where one between thousands could not. */
   hasDecimalComma = false;
+  /** Its cells, if the very first showed it to be text. Other columns of text need a second pass. */
+  texts?: string[];
 }
 
 export interface Cell {
@@ -49,13 +51,15 @@ function scanWord(rows: Rows, cell: number, values: Float64Array, row: number): 
 const mightBeThousands = (text: string): boolean => /^\D?[1-9]\d{0,2},\d{3}$/.test(text);
 
 /** Reads every cell as a number, with either decimal mark, and notes for each column what it found. */
-export async function readNumbers(
+export async function readCells(
   rows: Rows,
   width: number,
   reader: Reader,
+  clean: (text: string) => string,
 ): Promise<{ numbers: Float64Array[]; surveys: Survey[] }> {
   const { bytes, starts, ends } = rows;
   const columns = new NumberColumns(width, rows, reader);
+  const textAt = textReader(rows, clean);
   const surveys = Array.from({ length: width }, () => new Survey());
   const count = await rows.forEach(reader.signal, (row) => {
     if (rows.count > width) {
@@ -70,6 +74,7 @@ export async function readNumbers(
       const values = columns.values[cell];
       if (cell >= rows.count || starts[cell] === ends[cell]) {
         values[row] = NaN;
+        surveys[cell].texts?.push('');
         continue;
       }
       const survey = surveys[cell];
@@ -79,6 +84,8 @@ export async function readNumbers(
       survey.found |= kind;
       survey.filled++;
       if (kind === NOT_A_NUMBER) survey.word ??= { text: rows.text(cell), offset: starts[cell] };
+      if (kind === NOT_A_NUMBER && row === 0) survey.texts = [];
+      survey.texts?.push(textAt(cell));
       if (!(kind & COMMA) || survey.hasDecimalComma) continue;
       survey.comma ??= { text: rows.text(cell), offset: starts[cell] };
       survey.hasDecimalComma = !mightBeThousands(rows.text(cell));

@@ -1,7 +1,7 @@
 import { indices } from '../../compute/concurrency.js';
 import type { Table } from '../../data/table.js';
 import { checkTextColumns, distinctNames, readTexts } from './columns.js';
-import { readNumbers } from './csv-cells.js';
+import { readCells } from './csv-cells.js';
 import { doubtsAbout } from './csv-doubts.js';
 import { DELIMITERS, findTop } from './csv-header.js';
 import type { Reader, ReadOptions, TableFormat, WriteOptions } from './format.js';
@@ -25,28 +25,35 @@ async function read(bytes: Buffer, options: ReadOptions, reader: Reader): Promis
   checkTextColumns(text, names);
 
   const body = (): Rows => new Rows(bytes, header ? first.offset : top.offset, top);
-  const { numbers, surveys } = await readNumbers(body(), names.length, reader);
+  const { numbers, surveys } = await readCells(body(), names.length, reader, unguarded);
   const anywhere = surveys.reduce((all, { found }, column) => (text.includes(names[column]) ? all : all | found), 0);
   const decimal = options.decimal ?? (top.delimiter !== ',' && anywhere & COMMA && !(anywhere & POINT) ? ',' : '.');
   const otherMark = decimal === '.' ? COMMA : POINT;
   const kept = indices(1 + written.findLastIndex((name, column) => name !== '' || surveys[column].filled > 0));
   const asText = kept.filter((column) => surveys[column].found & (TEXT | otherMark) || text.includes(names[column]));
-  const texts = await readTexts(body(), asText, reader.signal, unguarded);
-  const columns = kept.map((column) => ({ name: names[column], values: texts.get(column) ?? numbers[column] }));
+  const texts = await readTexts(
+    body(),
+    asText.filter((column) => !surveys[column].texts),
+    reader.signal,
+    unguarded,
+  );
+  const columns = kept.map((column) => ({
+    name: names[column],
+    values: surveys[column].texts ?? texts.get(column) ?? numbers[column],
+  }));
   const surveyed = columns.map((column, index) => ({ ...column, survey: surveys[index] }));
   for (const doubt of doubtsAbout(surveyed, bytes, top.delimiter, options)) reader.warn(doubt);
   return { columns };
 }
 
-function* write(table: Table, options: WriteOptions): Generator<string> {
+function* write(table: Table, options: WriteOptions): Generator<string | Buffer> {
   const { decimal = '.', delimiter = decimal === ',' ? ';' : ',', bom } = options;
   // Any usual delimiter is quoted, as the reader would otherwise take it for the file's own.
   const special = [...DELIMITERS, delimiter].map((mark) => `\\x${mark.charCodeAt(0).toString(16).padStart(2, '0')}`);
   const needsQuotes = new RegExp(`^$|^[#\\s]|^sep=|\\s$|["\\r\\n${special.join('')}]`, 'i');
   const text = (cell: string): string => (needsQuotes.test(cell) ? inQuotes(guarded(cell)) : guarded(cell));
-  const number = decimal === '.' ? formatNumber : (value: number): string => formatNumber(value).replace('.', decimal);
   if (bom) yield '\ufeff';
-  yield* linesOf(table, { delimiter, text, numbers: () => number });
+  yield* linesOf(table, { delimiter, decimal, text, unusual: formatNumber });
 }
 
 export const csv: TableFormat = { read, write };

@@ -163,11 +163,9 @@ function yamlText(text: string): string {
     : quote(text).replace(/[\x7f-\xa0\u2028\u2029\ufeff\ufffe\uffff]/g, escape);
 }
 
-const float = (value: number): string =>
-  Number.isFinite(value) ? formatNumber(value) : formatNumber(value).toLowerCase();
 const isWhole = (value: number): boolean => Number.isInteger(value) && Math.abs(value) <= 2 ** 53;
 
-function* write(table: Table): Generator<string> {
+function* write(table: Table): Generator<string | Buffer> {
   const datatypes = table.columns.map((column) =>
     !isNumeric(column) ? 'string' : column.values.length > 0 && column.values.every(isWhole) ? 'int64' : 'float64',
   );
@@ -179,7 +177,7 @@ function* write(table: Table): Generator<string> {
   yield* linesOf(table, {
     delimiter: ' ',
     text: (text) => (/^$|^#|[\s"\x85]/.test(text) ? inQuotes(text) : text),
-    numbers: (column) => (datatypes[column] === 'int64' ? String : float),
+    unusual: (value, column) => (datatypes[column] === 'int64' ? '0' : formatNumber(value).toLowerCase()),
   });
 }
 

@@ -26,5 +26,5 @@ export interface TableFormat {
   /** `bytes` are UTF-8, without a byte-order mark. */
   read(bytes: Buffer, options: ReadOptions, reader: Reader): Table | Promise<Table>;
   /** The file's text, in pieces of moderate size. */
-  write(table: Table, options: WriteOptions): Iterable<string>;
+  write(table: Table, options: WriteOptions): Iterable<string | Buffer>;
 }

@@ -3,7 +3,7 @@ import { extname } from 'node:path';
 import type { Table } from '../../data/table.js';
 import { fileError, ScopeflowError } from '../../errors.js';
 import { formatBytes } from '../../text/bytes.js';
-import { asUtf8, strayByteLine } from '../../text/decode.js';
+import { asUtf8, detectEncoding, strayByteLine } from '../../text/decode.js';
 import { displayPath } from '../../text/paths.js';
 import type { Reader, ReadOptions, TableFormat, WriteOptions } from './format.js';
 
@@ -37,13 +37,14 @@ const formatNamed = (path: string): Entry | undefined =>
 /** Whether a file in a folder that is read as a batch is a table. */
 export const isTableFile = (path: string): boolean => formatNamed(path) !== undefined;
 
-async function textOf(path: string, encoding: string | undefined, warn: Reader['warn']): Promise<Buffer> {
+async function textOf(path: string, given: string | undefined, warn: Reader['warn']): Promise<Buffer> {
   const { size } = await stat(path);
   if (size > MOST_BYTES)
     throw new ScopeflowError(`too large: ${formatBytes(size)} is over the limit of 1 GiB for a table; split the file`);
   const raw = await readFile(path);
   const known = NOT_TEXT.find(([signature]) => signature.test(raw.toString('latin1', 0, 256)));
-  const stray = known || encoding ? undefined : strayByteLine(raw);
+  const encoding = given ?? detectEncoding(raw);
+  const stray = known || given ? undefined : strayByteLine(raw, encoding);
   if (stray !== undefined)
     warn(
       `line ${stray} is not UTF-8, though other text is, so all is read as Windows-1252 and some letters will be wrong; mend that line, or set "encoding" to utf-8`,

@@ -4,6 +4,8 @@ import { formatBytes } from '../../text/bytes.js';
 import { quote } from '../../text/suggest.js';
 import { checkRoom, checkTextColumns, distinctNames } from './columns.js';
 import type { Reader, ReadOptions, TableFormat } from './format.js';
+import { numberList } from './lines.js';
+import { formatNumber } from './numbers.js';
 
 const MOST_BYTES = 2 ** 28;
 const VALUES_AT_ONCE = 2 ** 15;
@@ -91,8 +93,7 @@ function read(bytes: Buffer, { text = [] }: ReadOptions, reader: Reader): Table 
   };
 }
 
-const number = (value: number): string =>
-  !Number.isFinite(value) ? 'null' : Math.abs(value) > 2 ** 53 ? value.toExponential() : `${value}`;
+const unusual = (value: number): string => (Number.isFinite(value) ? formatNumber(value) : 'null');
 
 function* write(table: Table): Generator<string> {
   yield '{';
@@ -100,8 +101,8 @@ function* write(table: Table): Generator<string> {
     yield `${index > 0 ? ',' : ''}\n  ${quote(column.name)}: [`;
     for (let first = 0; first < column.values.length; first += VALUES_AT_ONCE) {
       const part = column.values.slice(first, first + VALUES_AT_ONCE);
-      const cells = isNumeric(column) ? Array.from(part as Float64Array, number) : (part as string[]).map(quote);
-      yield (first > 0 ? ', ' : '') + cells.join(', ');
+      const cells = isNumeric(column) ? numberList(part as Float64Array, unusual) : JSON.stringify(part).slice(1, -1);
+      yield (first > 0 ? ',' : '') + cells;
     }
     yield ']';
   }
