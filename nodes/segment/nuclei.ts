@@ -79,7 +79,12 @@ It is weak on nuclei packed in bright tissue, such as an embryo: there, set \`di
   inputs: { image: 'image' },
   outputs: { ...OBJECTS, diameter: { type: 'number', help: 'The diameter used for the first volume or plane, in px' } },
   params: {
-    diameter: number({ minimum: 3, unit: 'px', help: 'Of a typical nucleus; by default estimated from each image' }),
+    diameter: number({
+      minimum: 3,
+      maximum: 5000,
+      unit: 'px',
+      help: 'Of a typical nucleus; by default estimated from each image',
+    }),
     sensitivity: number({ default: 1, exclusiveMinimum: 0, help: 'Higher finds dimmer objects' }),
     splitting: number({ default: 1, exclusiveMinimum: 0, help: 'Higher cuts more' }),
     per,

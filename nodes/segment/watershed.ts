@@ -77,7 +77,7 @@ seeds and keep their numbers; parts that none reaches stay 0.`,
   },
   outputs: OBJECTS,
   params: {
-    smooth: number({ default: 1, minimum: 0, unit: 'px', help: 'σ of the blur of the height' }),
+    smooth: number({ default: 1, minimum: 0, maximum: 1000, unit: 'px', help: 'σ of the blur of the height' }),
     prominence: number({ default: 1, minimum: 0, help: 'How far a summit must stand out; higher cuts less' }),
     invert: boolean({ default: false, help: 'Grow from the dark places of `image`' }),
     connectivity: connectivity('face'),
