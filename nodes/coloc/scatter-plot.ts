@@ -4,7 +4,7 @@ import type { Figure } from '../../engine/data/figure.js';
 import { type Image, wholePlane } from '../../engine/data/image.js';
 import { axisOver } from '../../engine/figure/axis.js';
 import { drawChart, type Frame } from '../../engine/figure/chart.js';
-import { colourMap, colourOf } from '../../engine/figure/colours.js';
+import { type ColourMap, colourMap, colourOf } from '../../engine/figure/colours.js';
 import { embedded, rasterOf } from '../../engine/figure/raster.js';
 import { figureOf, type Panel } from '../../engine/figure/sheet.js';
 import { INK, moved, stroked, to } from '../../engine/figure/svg.js';
@@ -22,6 +22,13 @@ interface Style {
 const SIDE = 384;
 const WHITE = [255, 255, 255] as const;
 const FIT_COLOUR = '#d55e00';
+const CONSTANT_BIN = 6;
+
+/** Viridis without its last yellows, which are lost on white. */
+function countColours(): ColourMap {
+  const viridis = colourMap('viridis');
+  return viridis.map((_, i) => viridis[3 * Math.floor(Math.floor(i / 3) * 0.88) + (i % 3)]);
+}
 
 /** The counts, top row first. Where bins are finer than the frame's pixels, a cell takes its fullest, so none is lost. */
 function cellsOf({ data, width: bins }: Block): { cells: Float64Array; side: number } {
@@ -68,16 +75,19 @@ export function scatterPlot(
     const level = (count: number): number => (style.log ? Math.log10(1 + count) : count);
     const most = cells.reduce((a, b) => Math.max(a, b));
     const bar = {
-      map: colourMap('viridis'),
+      map: countColours(),
       low: 0,
       high: level(most),
       label: style.log ? 'log₁₀(1 + voxels)' : 'voxels',
     };
     const raster = rasterOf(side, side, (cell) => (cells[cell] > 0 ? colourOf(level(cells[cell]), bar) : WHITE));
     const marks = (frame: Frame): string => {
-      // A constant channel has no extent; its one bin is drawn as wide as any other, at its value.
+      // A constant channel has no extent; its one bin is drawn at its value, wide enough to see.
       const [left, bottom] = [frame.x(limits.minA), frame.y(limits.minB)];
-      const [width, height] = [frame.x(limits.maxA) - left || SIDE, bottom - frame.y(limits.maxB) || SIDE];
+      const [width, height] = [
+        frame.x(limits.maxA) - left || CONSTANT_BIN * side,
+        bottom - frame.y(limits.maxB) || CONSTANT_BIN * side,
+      ];
       return (
         moved(left, bottom - height, embedded(raster, width, height)) +
         linesOf(frame, limits, orthogonalLine(covariance), style)
@@ -90,10 +100,8 @@ export function scatterPlot(
         y: axisOver(style.names[1], { low: limits.minB, high: limits.maxB, whole: false }, false, 0.02),
         size: [SIDE, SIDE],
         keys: [bar],
-        notes: [
-          Number.isNaN(r) ? 'r is undefined' : `r = ${r.toFixed(3).replace('-', '−')}`,
-          `n = ${covariance.a.count}`,
-        ],
+        // Above the frame, where no voxel or threshold can lie under it.
+        title: `${Number.isNaN(r) ? 'r is undefined' : `r = ${r.toFixed(3).replace('-', '−')}`}, n = ${covariance.a.count}`,
         isEmpty: most === 0,
         marks,
       },

@@ -10,6 +10,10 @@ import { percentilesOf } from '../../engine/pixels/percentiles.js';
 
 type Limits = Record<'low' | 'high', number>;
 
+function checkOrder({ low, high }: Limits): void {
+  if (low >= high) throw new ScopeflowError(`low (${low}) must be below high (${high}); both are percentiles`);
+}
+
 export const adjustLevels = defineNode({
   type: 'intensity.adjust-levels',
   summary: 'Stretches the contrast, so that two percentiles become 0 and 1.',
@@ -24,10 +28,12 @@ one saturated pixel in a dim image puts both in the same bin.`,
     clip: boolean({ default: true, help: 'Whether the result is limited to 0 … 1' }),
     per: choice(['volume', 'plane'], { default: 'volume', help: 'Levels for each volume, or for each plane' }),
   },
-  check({ low, high }) {
-    if (low >= high) throw new ScopeflowError(`low (${low}) must be below high (${high}); both are percentiles`);
+  check(params, wired) {
+    // A wired percentile is not known until the node runs.
+    if (!wired.includes('low') && !wired.includes('high')) checkOrder(params);
   },
   run({ image }, { clip, per, ...percents }, work) {
+    checkOrder(percents);
     const result = { dtype: computedType(image.description.dtype), kind: 'intensity' } as const;
     const measure = async (part: Image, inner: Work): Promise<Limits> => {
       const [low, high] = await percentilesOf(part, [percents.low, percents.high], inner, { finiteOnly: true });
