@@ -92,11 +92,12 @@ export function describe(
   };
 }
 
-/** Changes lengths. Channel names are dropped if their number changes. */
+/** Changes lengths. Channel names are dropped if their number changes, and the times of planes if theirs does. */
 export function reshaped(description: Description, lengths: Partial<Shape>): Description {
   const shape = { ...description.shape, ...lengths };
   const channels = shape.c === description.shape.c ? description.channels : unnamedChannels(shape.c);
-  return { ...description, shape, channels };
+  const isMoved = shape.t !== description.shape.t || shape.z !== description.shape.z;
+  return { ...description, shape, channels: isMoved ? untimed(channels) : channels };
 }
 
 /** Where a new grid lies on an old axis: `length` samples, the first at index `start`, `step` indices apart. */

@@ -1,5 +1,5 @@
 /** Operations that only choose which pixels go where. They compute nothing, and keep masks and labels as they are. */
-import { type Description, type Grid, regridded, reshaped } from '../data/description.js';
+import { type Description, type Grid, regridded, reshaped, untimed } from '../data/description.js';
 import { exactFloat } from '../data/dtype.js';
 import type { Image, Plane, Region } from '../data/image.js';
 import { withType } from './map-pixels.js';
@@ -41,9 +41,15 @@ function gridOf(picks: readonly number[]): Grid & { isEven: boolean } {
 export function picked(image: Image, picks: Partial<Record<keyof Plane, readonly number[]>>): Image {
   const [t, z] = [picks.t && gridOf(picks.t), picks.z && gridOf(picks.z)];
   const moved = regridded(image.description, { t, z });
+  const among = <T>(all: readonly T[], axis: keyof Plane): readonly T[] =>
+    picks[axis]?.map((index) => all[index]) ?? all;
   const description = {
     ...reshaped(moved, { c: picks.c?.length ?? moved.shape.c }),
-    channels: picks.c?.map((c) => moved.channels[c]) ?? moved.channels,
+    channels: among(image.description.channels, 'c').map((channel) =>
+      channel.times?.length === image.description.shape.t
+        ? { ...channel, times: among(channel.times, 't').map((row) => among(row, 'z')) }
+        : channel,
+    ),
     timeStep: t?.isEven === false ? null : moved.timeStep,
     pixelSize: { ...moved.pixelSize, ...(z?.isEven === false && { z: null }) },
   };
@@ -75,7 +81,7 @@ export function joined(images: readonly Image[], axis: keyof Plane): Image {
     ...reshaped(first, { [axis]: places.length }),
     dtype,
     kind: descriptions.every(({ kind }) => kind === first.kind) ? first.kind : 'intensity',
-    channels: axis === 'c' ? descriptions.flatMap(({ channels }) => channels) : first.channels,
+    channels: axis === 'c' ? descriptions.flatMap(({ channels }) => channels) : untimed(first.channels),
   };
   const cheap = places.every(({ source }) => source.reading.cheap);
   return rerouted({ ...images[0], reading: { ...images[0].reading, cheap } }, description, (region) => {

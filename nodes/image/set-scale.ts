@@ -1,3 +1,4 @@
+import { untimed } from '../../engine/data/description.js';
 import { redescribed } from '../../engine/data/image.js';
 import { defineNode } from '../../engine/node/define.js';
 import { number } from '../../engine/node/params.js';
@@ -12,10 +13,11 @@ export const setScale = defineNode({
     pixelSizeZ: number({ exclusiveMinimum: 0, unit: 'µm', help: 'Step in Z' }),
     timeStep: number({ exclusiveMinimum: 0, unit: 's', help: 'Step in T' }),
   },
-  run({ image }, { pixelSize, pixelSizeZ, timeStep = image.description.timeStep }) {
+  run({ image }, { pixelSize, pixelSizeZ, timeStep }) {
     const { x, y, z } = image.description.pixelSize;
+    const timing = timeStep !== undefined && { timeStep, channels: untimed(image.description.channels) };
     return {
-      image: redescribed(image, { pixelSize: { x: pixelSize ?? x, y: pixelSize ?? y, z: pixelSizeZ ?? z }, timeStep }),
+      image: redescribed(image, { pixelSize: { x: pixelSize ?? x, y: pixelSize ?? y, z: pixelSizeZ ?? z }, ...timing }),
     };
   },
 });
