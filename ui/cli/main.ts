@@ -79,6 +79,27 @@ withSlixFlags(withResources(program.command('slix')))
   .description('make the maps of scattered light imaging, with the flags and files of SLIXParameterGenerator')
   .action(action(() => import('./commands/slix.js')));
 
+withResources(program.command('convert'))
+  .description('convert an image or a table to another format')
+  .argument('<in>', 'a file, a folder or a pattern')
+  .argument('<out>', 'the file to write, whose extension picks the format; for many, with {name} or {series} in it')
+  .option('--series <series>', 'an index, a name, or all')
+  .option('--level <n>', 'the pyramid level to read')
+  .option('--dataset <path>', 'a path inside an HDF5 file or a Zarr folder')
+  .option('--axes <letters>', 'name the axes, as in TYX')
+  .option('--shape <lengths>', 'reshape, as in -1,2,512,512')
+  .option('--dtype <type>', 'read raw pixels of this type; needs --shape')
+  .option('--incomplete <how>', 'trim or fill a file that lacks planes')
+  .option('--compression <method>', 'none, deflate, zstd or lzw')
+  .option('--tile <px>', 'the edge of the tiles')
+  .option('--pyramid <levels>', 'a number of levels, or auto')
+  .option('--imagej', 'write an ImageJ hyperstack')
+  .option('--set <name=value>', 'set any other parameter, as read.pixelSize=0.65 or write.bigtiff=true', collect)
+  .option('--json', 'print the result as one JSON document')
+  .option('--force', 'replace files that scopeflow did not write')
+  .option('--keep-going', 'go on with the other files when one fails')
+  .action(action(() => import('./commands/convert.js')));
+
 // A reader that has seen enough, such as `head`, is no fault, and must not cut a run short.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on('error', (error) => {

@@ -80,10 +80,9 @@ const channelXml = (channel: Channel, c: number, instrument: Instrument): string
   );
 
 /** Every plane if times or exposures are known; otherwise only the first, for the position. */
-function planesXml({ shape, channels, position, pixelSize, zDirection, timeStep }: Description): string {
-  // Without a time step, readers would work one out from times that a node has found not to be regular.
+function planesXml({ shape, channels, position, pixelSize, zDirection }: Description): string {
   const times = channels.map(({ times: all }) =>
-    all?.length === shape.t && all.every((row) => row.length === shape.z) && (timeStep !== null || shape.t === 1)
+    all?.length === shape.t && all.every((row) => row.length === shape.z && row.every(Number.isFinite))
       ? all
       : undefined,
   );
@@ -119,9 +118,12 @@ function plateXml({ plate, well }: Acquisition): string {
   );
 }
 
-function annotationsXml({ metadata, kind, zDirection }: Description): string[] {
+function annotationsXml({ metadata, kind, zDirection, timeStep, shape, channels }: Description): string[] {
   const pairs = Object.entries(metadata).map(([key, value]) => element('M', { K: key }, escapeXml(value)));
-  const remarks = [...(kind === 'intensity' ? [] : [kind]), ...(zDirection < 0 ? ['falling z'] : [])];
+  const isUneven = timeStep === null && shape.t > 1 && channels[0].times !== undefined;
+  const remarks = [kind !== 'intensity' && kind, zDirection < 0 && 'falling z', isUneven && 'no time step'].filter(
+    (remark) => remark !== false,
+  );
   const comments = remarks.map((remark, index) =>
     element('CommentAnnotation', { ID: `Annotation:${index}`, Namespace: OUR_NAMESPACE }, textElement('Value', remark)),
   );

@@ -167,7 +167,9 @@ function knownOf(
   return {
     kind: kind && remarks.includes(kind) ? kind : 'intensity',
     pixelSize: { x: sizeOf('X'), y: sizeOf('Y'), z: sizeOf('Z') },
-    timeStep: positive(timeIn(pixels, 'TimeIncrement') ?? timeIn(image, 'TimeIncrement')) ?? meanStep(notes),
+    timeStep:
+      positive(timeIn(pixels, 'TimeIncrement') ?? timeIn(image, 'TimeIncrement')) ??
+      (remarks.includes('no time step') ? null : meanStep(notes)),
     position: { x: first.x ?? label.x, y: first.y ?? label.y, z: first.z ?? label.z },
     zDirection: remarks.includes('falling z') || (second.z ?? NaN) < (first.z ?? NaN) ? -1 : 1,
     channels: indices(shape.c).map((c) =>

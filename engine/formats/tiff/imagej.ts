@@ -18,16 +18,16 @@ function fieldsIn(description: string): Fields {
 
 function calibrationOf(fields: Fields, directory: Directory, slices: number): Known {
   const stated = fields.get('unit') ?? '';
-  const inPlane = toMicrometres(1, stated) === null && directory.number(TAG.ResolutionUnit) === 3 ? 'cm' : stated;
-  const sizeOf = (tag: number, unit = inPlane): number | null =>
-    positive((toMicrometres(1, unit) ?? NaN) / (directory.number(tag) ?? NaN));
+  const isInCm = directory.number(TAG.ResolutionUnit) === 3;
+  const sizeOf = (tag: number, unit = stated): number | null =>
+    positive((toMicrometres(1, isInCm ? 'cm' : unit) ?? NaN) / (directory.number(tag) ?? NaN));
   // ImageJ leaves a step of 1 out.
   const spacing = Number(fields.get('spacing') ?? (slices > 1 ? 1 : NaN));
   return {
     pixelSize: {
       x: sizeOf(TAG.XResolution),
       y: sizeOf(TAG.YResolution, fields.get('yunit')),
-      z: positive(toMicrometres(spacing, fields.get('zunit') ?? inPlane)),
+      z: positive(toMicrometres(spacing, fields.get('zunit') ?? stated)),
     },
     timeStep: positive(toSeconds(Number(fields.get('finterval')), fields.get('tunit') ?? 'sec')),
   };

@@ -81,13 +81,13 @@ function shaped(stack: Stack, pages: readonly Page[], chain: Chain): Level {
   const locate = ({ z, c }: Plane): ReturnType<Stack['locate']> => ({ page: pageAt(z), sample: c });
   const alongZ = levelOf({ ...stack, lengths: { c: like.samples, z: count }, locate });
   if (like.samples > 1 || shape.length > 5) return alongZ;
-  const byDefault = named(stack, pageAt, shape, 'tczyx'.slice(-shape.length));
+  const letters = axes.replace('s', 'c');
+  const isUsable = /^(?:([tczyx])(?!.*\1))+$/.test(letters) && letters.length === shape.length;
+  const byDefault = isUsable ? undefined : named(stack, pageAt, shape, 'tczyx'.slice(-shape.length));
   if (alongZ.gaps) return byDefault ? levelOf(byDefault) : alongZ;
   const [array, known] = [asBareArray(alongZ.image, shape), stack.known ?? {}];
-  if (byDefault) return { ...levelOf(byDefault), bare: { array, known } };
-  const letters = [...axes.replace('s', 'c')] as Axis[];
-  const isUsable = /^(?:([tczyx])(?!.*\1))+$/.test(letters.join('')) && letters.length === shape.length;
-  return isUsable ? arrayLevel(array, letters, known) : bareLevel(array, known);
+  if (isUsable) return arrayLevel(array, [...letters] as Axis[], known);
+  return byDefault ? { ...levelOf(byDefault), bare: { array, known } } : bareLevel(array, known);
 }
 
 const typeOf = (page: Page): string => [page.samples, page.bits, encodingOfPage(page).kind].join();

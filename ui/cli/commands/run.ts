@@ -1,15 +1,19 @@
 import type { Command } from 'commander';
 import { GraphError, UsageError } from '../../../engine/errors.js';
+import type { Graph } from '../../../engine/graph/graph.js';
 import { loadGraph } from '../../load.js';
 import { perform, type PerformFlags } from '../perform.js';
 import { printJson, say } from '../report.js';
 import { type SettingFlags, settingsOf } from '../settings.js';
 import { jsonOf, printSummary } from '../summary.js';
 
-export default async function run(name: string, _: unknown, command: Command): Promise<number> {
-  const flags = command.optsWithGlobals<SettingFlags & PerformFlags & { json?: boolean }>();
+/** Runs a graph, prints what came of it, and gives the exit status. */
+export async function runAndReport(
+  load: () => Promise<Graph>,
+  flags: PerformFlags & { json?: boolean },
+): Promise<number> {
   try {
-    const { status, result } = await perform(await loadGraph(name, { set: settingsOf(flags) }), flags);
+    const { status, result } = await perform(await load(), flags);
     if (flags.json) printJson(result ? jsonOf(result) : { ok: false, errors: ['interrupted'] });
     else if (result) printSummary(result, flags.dryRun);
     const { done, failed } = result?.items ?? { done: 0, failed: 0 };
@@ -20,4 +24,9 @@ export default async function run(name: string, _: unknown, command: Command): P
     if (flags.json && isRefusal) printJson({ ok: false, errors: error.message.split('\n') });
     throw error;
   }
+}
+
+export default function run(name: string, _: unknown, command: Command): Promise<number> {
+  const flags = command.optsWithGlobals<SettingFlags & PerformFlags>();
+  return runAndReport(() => loadGraph(name, { set: settingsOf(flags) }), flags);
 }
