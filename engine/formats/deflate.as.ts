@@ -23,7 +23,7 @@ export function countRepeats(seen: usize, from: usize, length: usize): i32 {
   let repeats = 0;
   for (const end = from + length; from + 8 <= end; from += 32) {
     const word = load<u64>(from);
-    const slot = seen + ((<usize>((word * 0x9e3779b97f4a7c15) >> 52)) << 3);
+    const slot = seen + ((<usize>((word * (((<u64>0x9e3779b9) << 32) | 0x7f4a7c15)) >> 52)) << 3);
     repeats += <i32>(load<u64>(slot) == word);
     store<u64>(slot, word);
   }

@@ -147,7 +147,7 @@ function knownOf(
 ): Known {
   const notes = planesIn(pixels, shape);
   const byChannel = new Map<number, PlaneNote[]>();
-  for (const note of notes) byChannel.get(note.c)?.push(note) ?? byChannel.set(note.c, [note]);
+  for (const note of notes) if (!byChannel.get(note.c)?.push(note)) byChannel.set(note.c, [note]);
   const elements = channelElements(image, pixels, shape.c);
   const sizeOf = (axis: string): number | null =>
     positive(lengthIn(pixels, `PhysicalSize${axis}`) ?? lengthIn(image, `PixelSize${axis}`));
