@@ -63,10 +63,8 @@ function scaleBar(span: number, isCalibrated: boolean, width: number, height: nu
 /** A picture as one of several panels: see `figureOf`. */
 export function picturePanel(paint: Painter): Panel {
   return async (work, density) => {
-    const [picture, { embedded }] = await Promise.all([
-      paint(work, Math.ceil(LONGER_SIDE * density)),
-      import('./raster.js'),
-    ]);
+    const { embedded } = await import('./raster.js');
+    const picture = await paint(work, Math.ceil(LONGER_SIDE * density));
     const { raster, covers = raster, pixelSize, title, keys = [], marks } = picture;
     const tall = covers.height * (pixelSize?.x && pixelSize.y ? pixelSize.y / pixelSize.x : 1);
     const [width, height] = [covers.width, tall].map((side) =>

@@ -44,7 +44,8 @@ export function plotPanel(table: Table, options: PlotOptions): Panel {
   for (const name of [x, xEnd, colour, ...y]) if (name !== undefined) columnOf(table, name);
   if (kind !== 'heatmap') for (const name of y) numbersOf(table, name);
   return async (work, density) => {
-    const [plotter, { drawChart }] = await Promise.all([PLOTTERS[kind](), import('./chart.js')]);
+    const { drawChart } = await import('./chart.js');
+    const plotter = await PLOTTERS[kind]();
     const chart = plotter(table, options, (message) => work.warn(message));
     return drawChart(
       {
