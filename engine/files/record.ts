@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, renameSync, type Stats, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, renameSync, type Stats, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
 export const RECORD_FOLDER = '.scopeflow';
@@ -51,9 +51,8 @@ export function isRecorded(result: string, stats: Stats): boolean {
   }
 }
 
-/** `scratch` is an unused path on the same disk: the record, like the result, appears whole or not at all. */
+/** `scratch` is an unused path below the folder of records: the record, like the result, appears whole or not at all. */
 export function writeRecord(result: string, record: ResultRecord, scratch: string): void {
-  mkdirSync(dirname(recordPath(result)), { recursive: true });
   writeFileSync(scratch, `${JSON.stringify(record)}\n`);
   renameSync(scratch, recordPath(result));
 }

@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { fileError, ScopeflowError } from '../errors.js';
 import { BUILD } from '../version.js';
 import { isRecorded, type ResultRecord, stampOf, writeRecord } from './record.js';
-import { removeAbandoned, Staging } from './staging.js';
+import { Staging } from './staging.js';
 
 export type Origin = Pick<ResultRecord, 'node' | 'fingerprint' | 'inputs'>;
 
@@ -15,19 +15,24 @@ function identityOf(path: string): string | undefined {
 }
 
 /** Writes the results of one run, and sees that none replaces what it must not. */
-export class Results {
+export class Results implements Disposable {
   readonly written: string[] = [];
   readonly #inputs = new Set<string | undefined>();
-  readonly #tidied = new Set<string>();
+  readonly #inputFolders = new Set<string>();
+  readonly #staging = new Staging();
 
   constructor(
     private readonly graph: string,
     private readonly force: boolean,
   ) {}
 
-  /** Notes a file as an input of the run. */
+  /** Notes a file as an input of the run. The folders that hold it must not be replaced either. */
   protect(path: string): void {
     this.#inputs.add(identityOf(path));
+    for (let folder = dirname(path); !this.#inputFolders.has(folder); folder = dirname(folder)) {
+      this.#inputFolders.add(folder);
+      this.#inputs.add(identityOf(folder));
+    }
   }
 
   /** Refuses a path that holds an input, or something that no run wrote. Gives what is there and may go. */
@@ -37,7 +42,9 @@ export class Results {
       if (!present) return undefined;
       const identity = identityOf(path);
       if (identity !== undefined && this.#inputs.has(identity)) {
-        throw new ScopeflowError('this is an input of the run, which is never replaced; write to another path');
+        throw new ScopeflowError(
+          'this is or holds an input of the run, which is never replaced; write to another path',
+        );
       }
       if (this.force || isRecorded(path, present)) return present;
       throw new ScopeflowError(
@@ -56,25 +63,23 @@ export class Results {
     write: (staged: string) => Promise<void>,
   ): Promise<void> {
     const folder = dirname(path);
-    if (!this.#tidied.has(folder)) removeAbandoned(folder);
-    this.#tidied.add(folder);
-    let staging: Staging | undefined;
     try {
-      staging = new Staging(folder);
-      await write(join(staging.path, basename(path)));
-      signal.throwIfAborted();
-      // The named file goes last, so that it never points to a companion that is not there yet.
-      const names = readdirSync(staging.path).sort(
-        (a, b) => Number(a === basename(path)) - Number(b === basename(path)),
-      );
-      const present = names.map((name) => this.check(join(folder, name)));
-      for (const [index, name] of names.entries())
-        await this.#replace(join(folder, name), present[index], staging.path, origin);
-      staging.close();
+      await this.#staging.within(folder, async (staging) => {
+        await write(join(staging, basename(path)));
+        signal.throwIfAborted();
+        // The named file goes last, so that it never points to a companion that is not there yet.
+        const names = readdirSync(staging).sort((a, b) => Number(a === basename(path)) - Number(b === basename(path)));
+        const present = names.map((name) => this.check(join(folder, name)));
+        for (const [index, name] of names.entries())
+          await this.#replace(join(folder, name), present[index], staging, origin);
+      });
     } catch (error) {
-      await staging?.discard();
       throw fileError(error, 'write', path);
     }
+  }
+
+  [Symbol.dispose](): void {
+    this.#staging[Symbol.dispose]();
   }
 
   async #replace(path: string, present: Stats | undefined, staging: string, origin: Origin): Promise<void> {

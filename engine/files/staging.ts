@@ -6,6 +6,7 @@ import { errorCode } from '../errors.js';
 import { RECORD_FOLDER } from './record.js';
 
 const HOST = hostname().replace(/[^\w-]/g, '_');
+const MOST_IDLE = 64;
 let count = 0;
 
 function isRunning(pid: number): boolean {
@@ -17,7 +18,7 @@ function isRunning(pid: number): boolean {
 }
 
 /** Removes the unfinished results that a killed process of this machine left in a folder. */
-export function removeAbandoned(folder: string): void {
+function removeAbandoned(folder: string): void {
   try {
     for (const name of readdirSync(join(folder, RECORD_FOLDER))) {
       const [, host, pid] = /^([\w-]*)\.(\d+)\.\d+\.partial$/.exec(name) ?? [];
@@ -29,30 +30,49 @@ export function removeAbandoned(folder: string): void {
   }
 }
 
-/** A temporary folder on the same disk as a result, from which the result can be renamed into place. */
-export class Staging {
-  readonly path: string;
-  /** The topmost folder that had to be made for it. */
-  readonly #made: string;
-
-  constructor(folder: string) {
-    this.path = join(folder, RECORD_FOLDER, `${HOST}.${process.pid}.${count++}.partial`);
-    this.#made = mkdirSync(this.path, { recursive: true }) ?? this.path;
+/** Removes a folder and those above it up to `top`, as far as they are empty. */
+function removeEmpty(folder: string, top: string): void {
+  try {
+    for (; folder.length >= top.length; folder = dirname(folder)) rmdirSync(folder);
+  } catch {
+    // A result lies there.
   }
+}
 
-  /** Once everything in it has been moved out. */
-  close(): void {
-    rmdirSync(this.path);
-  }
+/**
+ * Temporary folders on the same disk as the results, from which those can be renamed into place. They are used again
+ * within a run, since making and removing one takes longer than writing a small image.
+ */
+export class Staging implements Disposable {
+  readonly #idle: { folder: string; path: string }[] = [];
+  /** For each folder of results, the topmost folder that had to be made for it. */
+  readonly #made = new Map<string, string>();
 
-  /** Removes it with what it holds, and the folders made for it if they are still empty. */
-  async discard(): Promise<void> {
+  /** Lends an empty folder to `use`, which must leave it empty unless it fails. */
+  async within(folder: string, use: (path: string) => Promise<void>): Promise<void> {
+    const index = this.#idle.findLastIndex((idle) => idle.folder === folder);
+    const path = index < 0 ? this.#make(folder) : this.#idle.splice(index, 1)[0].path;
     try {
-      await rm(this.path, { recursive: true, force: true });
-      for (let folder = dirname(this.path); folder.length >= this.#made.length; folder = dirname(folder))
-        rmdirSync(folder);
-    } catch {
-      // Another result has been put there meanwhile.
+      await use(path);
+    } catch (error) {
+      await rm(path, { recursive: true, force: true }).catch(() => {});
+      throw error;
     }
+    this.#idle.push({ folder, path });
+    for (const oldest of this.#idle.splice(0, this.#idle.length - MOST_IDLE)) removeEmpty(oldest.path, oldest.path);
+  }
+
+  /** Also removes the folders that were made for results that never came. */
+  [Symbol.dispose](): void {
+    for (const { path } of this.#idle.splice(0)) removeEmpty(path, path);
+    for (const [folder, top] of [...this.#made].reverse()) removeEmpty(join(folder, RECORD_FOLDER), top);
+  }
+
+  #make(folder: string): string {
+    const path = join(folder, RECORD_FOLDER, `${HOST}.${process.pid}.${count++}.partial`);
+    if (!this.#made.has(folder)) removeAbandoned(folder);
+    const top = mkdirSync(path, { recursive: true }) ?? path;
+    if (!this.#made.has(folder)) this.#made.set(folder, top);
+    return path;
   }
 }

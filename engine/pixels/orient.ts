@@ -2,7 +2,7 @@ import { indices } from '../compute/concurrency.js';
 import { defineKernel } from '../compute/kernel.js';
 import { reshaped } from '../data/description.js';
 import { type Image, stripRows } from '../data/image.js';
-import { cached } from './bands.js';
+import { rereadable } from './bands.js';
 import { mapRegions, type RegionArgs } from './map-regions.js';
 import { picked } from './rearrange.js';
 
@@ -54,7 +54,7 @@ export function oriented(upright: Image, { rotate, flipX, flipY, flipZ }: Orient
     pixelSize: { ...pixelSize, x: pixelSize.y, y: pixelSize.x },
   };
   const description = isTurned ? turned : image.description;
-  const source = isTurned && !image.reading.cheap ? cached(image) : image;
+  const source = isTurned ? rereadable(image) : image;
   const rows = isTurned ? Math.min(TURNED_STRIPS * stripRows(turned.shape), shape.x) : image.reading.rows;
   return mapRegions(description, { ...image.reading, rows }, turnRegion, (region) => {
     const { height, width } = region;

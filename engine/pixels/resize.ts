@@ -3,7 +3,7 @@ import { defineKernel } from '../compute/kernel.js';
 import { type Grid, regridded } from '../data/description.js';
 import type { Image } from '../data/image.js';
 import { conversion, rowLoop } from '../expression/rows.js';
-import { cached } from './bands.js';
+import { rereadable } from './bands.js';
 import { mapRegions, type RegionArgs } from './map-regions.js';
 
 /** A whole place takes one sample alone, so that a NaN beside it does not spread. */
@@ -68,7 +68,7 @@ export function resized(
     return { start, size: Math.ceil(places[count - 1]) - start + 1, places: places.map((place) => place - start) };
   };
   const description = regridded(image.description, { z: gridOf('z'), y: gridOf('y'), x: gridOf('x') });
-  const source = lengths.z === shape.z || image.reading.cheap ? image : cached(image);
+  const source = lengths.z === shape.z ? image : rereadable(image);
   // Neither a strip nor what it is made from should be larger than the source's strips.
   const rows = Math.min(lengths.y, Math.ceil(image.reading.rows * Math.min(lengths.y / shape.y, shape.x / lengths.x)));
   return mapRegions(description, { ...image.reading, rows }, resizeRegion, (region) => {

@@ -8,7 +8,7 @@ import type { Image, Plane } from '../data/image.js';
 import { ScopeflowError } from '../errors.js';
 import { convolvePlane, type Span, spanOf, type Taps } from '../math/convolve.js';
 import { type Interpolation, samplingTaps } from '../math/interpolation.js';
-import { cached } from './bands.js';
+import { rereadable } from './bands.js';
 import { convolvedAlongZ } from './convolve.js';
 import { mapRegions, type RegionArgs } from './map-regions.js';
 import { statisticsOf } from './statistics.js';
@@ -103,7 +103,7 @@ export function shifted(image: Image, given: Shifts, options: ShiftOptions): Ima
 
   // A spline would spread one NaN far around it, so a frame that holds any is interpolated linearly.
   const mayLack = interpolation === 'cubic' && isFloat(dtype);
-  const source = mayLack && !image.reading.cheap ? cached(image) : image;
+  const source = mayLack ? rereadable(image) : image;
   const isWhole = remembered(async (part: string, work) => {
     const { count } = await statisticsOf(source, work, {
       within: JSON.parse(part) as Partial<Plane>,

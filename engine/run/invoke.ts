@@ -9,7 +9,7 @@ import type { GraphNode } from '../graph/graph.js';
 import type { Member, Port, Subject } from '../node/define.js';
 import type { Param } from '../node/params.js';
 import { parseParam } from '../node/validate.js';
-import { cached } from '../pixels/bands.js';
+import { rereadable } from '../pixels/bands.js';
 import { asLabels, asMask } from '../pixels/kinds.js';
 import { blame, NotYetKnown } from './blame.js';
 import { type Item, lazy } from './item.js';
@@ -152,12 +152,7 @@ function valueOf(node: Actor, port: string, run: Item<Outcome>, stage: Stage): I
       if (value === undefined) throw new Error(`the node gave nothing for its output "${port}"`);
       if (!isImageType((node.type.outputs.get(port) as Port).type)) return value;
       const image = value as Image;
-      return attributed(
-        node.shared.has(port) && !image.reading.cheap ? cached(image) : image,
-        node,
-        run.files[0],
-        stage,
-      );
+      return attributed(node.shared.has(port) ? rereadable(image) : image, node, run.files[0], stage);
     } catch (error) {
       throw blame(error, node.id, run.files[0]);
     }

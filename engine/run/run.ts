@@ -91,7 +91,8 @@ class Run {
   }
 
   async perform(): Promise<RunResult> {
-    const { resources, results, signal } = this.#stage;
+    const { resources, signal } = this.#stage;
+    using results = this.#stage.results;
     if (this.#nodes.length === 0)
       this.options.onWarning?.('nothing to do: the graph writes no file and has no outputs');
     try {

@@ -50,6 +50,7 @@ function itemOf(entry: Entry): Item {
 }
 
 const nothing = (): Promise<void> => Promise.resolve();
+const unstamped = (entry: Entry): Item => ({ ...entry, fingerprint: '', value: nothing });
 
 /** Sends the sources' items down their wires, no faster than the scheduler takes them. */
 export class Feed {
@@ -63,7 +64,7 @@ export class Feed {
     const wire = new Subject<Entry>();
     if (isObservable(entries)) this.#live.push({ entries, wire });
     else this.#listed.push({ entries, wire });
-    return { keys, pattern, items: wire.pipe(map(itemOf)) };
+    return { keys, pattern, items: wire.pipe(map(this.isRehearsal ? unstamped : itemOf)) };
   }
 
   /** Sources go in step, each at the same share of its list, so that few items wait for their partners. */

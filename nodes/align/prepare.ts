@@ -1,7 +1,7 @@
 import { exactFloat, type FloatType, isFloat } from '../../engine/data/dtype.js';
 import type { Image } from '../../engine/data/image.js';
 import { ScopeflowError } from '../../engine/errors.js';
-import { cached } from '../../engine/pixels/bands.js';
+import { rereadable } from '../../engine/pixels/bands.js';
 import { binned } from '../../engine/pixels/bin.js';
 import { gaussianBlurred } from '../../engine/pixels/convolve.js';
 import { levelsOf } from '../../engine/pixels/levels.js';
@@ -23,7 +23,7 @@ interface Preparation {
 function withoutGaps(image: Image, per: Per): Image {
   const { dtype } = image.description;
   if (!isFloat(dtype)) return image;
-  const source = image.reading.cheap ? image : cached(image);
+  const source = rereadable(image);
   const mean = levelsOf(source, per === 'plane' ? ['t', 'z'] : ['t'], async (within, work) => {
     return (await statisticsOf(source, work, { within, finiteOnly: true })).mean;
   });

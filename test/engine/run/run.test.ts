@@ -183,6 +183,16 @@ describe('results', () => {
     );
   });
 
+  it('never replace a folder that holds an input', async () => {
+    const folder = folderWith({ 'store.zarr/table.csv': 'v\n1\n' });
+    const nodes = {
+      read: { type: 'table.read', with: { path: 'store.zarr/table.csv' } },
+      cells: { type: 'image.simulate' },
+      save: { type: 'image.write', in: { image: 'cells' }, with: { path: 'store.zarr' } },
+    };
+    await expect(run({ nodes, outputs: { read: 'read' } }, { folder, force: true })).rejects.toThrow(/holds an input/);
+  });
+
   it("are not begun if the last of a batch would replace someone's file", async () => {
     const folder = folderWith({ ...TABLES, 'c.csv': 'mine' });
     await expect(run(copying('in/*.csv', '{name}.csv'), { folder })).rejects.toThrow(/c.csv: it exists/);
