@@ -5,6 +5,7 @@ params:
   input: { type: path, description: 'Stack, folder or pattern' }
   out: { type: path, default: out, description: Folder for the results }
   factor: { type: integer, default: 2, minimum: 1, description: Binning along Y and X }
+  skipFlat: { type: boolean, default: false, description: 'For sparse specimens, which would be taken for shading' }
 nodes:
   stack:
     type: image.read
@@ -15,6 +16,7 @@ nodes:
   flat:
     type: flatfield.apply
     in: { image: stack, flat: shading }
+    bypass: '${skipFlat}'
   aligned:
     type: align.stack
     in: { image: flat }

@@ -10,12 +10,16 @@ import { repeatedTo } from '../../engine/pixels/repeat.js';
 import { statisticsOf } from '../../engine/pixels/statistics.js';
 import { lowPassed } from './low-pass.js';
 
+/** Optics seldom lose more light than this across a field. */
+const DEEPEST_SHADING = 0.15;
+
 export const estimate = defineNode({
   type: 'flatfield.estimate',
   summary: 'Finds uneven illumination as the slowest variations of the data.',
   help: `The plane's Fourier transform is multiplied by \`max(0, 1 − k²/cutoff²)\` and transformed back; NaN pixels first take
 the plane's mean. Each channel is then divided by its highest value, which must be positive. This suits specimens that fill
-the field evenly on average. For a single cell or bead, the estimate is the specimen itself: record a flat instead.
+the field evenly on average. For a single cell or bead, the estimate is the specimen itself, and
+correcting by it flattens real contrast: record a flat instead. The node warns if the estimate falls below 15 %.
 
 \`cutoff\` is scm_confocal's \`kernelsize\`. Unlike its \`flatfield_correction_init\`, this takes odd sizes and any cutoff.`,
   inputs: { image: 'image', dark: { type: 'image', optional: true, help: 'Subtracted first' } },
@@ -47,7 +51,13 @@ the field evenly on average. For a single cell or bead, the estimate is the spec
       edges,
     );
     const highest = levelsOf(smooth, ['c'], async (within, work) => {
-      const { max } = await statisticsOf(smooth, work, { within });
+      const { min, max } = await statisticsOf(smooth, work, { within });
+      if (max > 0 && min < DEEPEST_SHADING * max) {
+        work.warn(
+          `the estimate falls below ${100 * DEEPEST_SHADING} % of its highest value, so it probably shows the specimen, ` +
+            'which correcting would flatten; lower cutoff, use a recorded flat, or skip the correction',
+        );
+      }
       if (max > 0) return max;
       throw new ScopeflowError(
         `the shading of channel ${within.c} is nowhere positive; check that it holds light, and the dark frame`,

@@ -22,6 +22,13 @@ describe('flatfield.estimate', () => {
     ).toBeLessThan(1e-12);
   });
 
+  it('warns when the estimate is a lone cell and not the illumination', async () => {
+    const warnings = [];
+    const cell = image({ y: 32, x: 32 }, 'uint16', ({ y, x }) => (Math.hypot(y - 16, x - 16) < 6 ? 2000 : 100));
+    await runNode('flatfield.estimate', { image: cell }, {}, { onWarning: (line) => warnings.push(line) });
+    expect(warnings).toEqual([expect.stringMatching(/probably shows the specimen/)]);
+  });
+
   it('refuses an image with no light', async () => {
     const dark = image({ y: 4, x: 4 }, 'uint8', () => 9);
     await expect(runNode('flatfield.estimate', { image: dark, dark })).rejects.toThrow(/positive/);
