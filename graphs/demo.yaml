@@ -61,3 +61,47 @@ nodes:
     type: figure.write
     in: { figure: after }
     with: { path: '${out}/after.png' }
+
+  stain:
+    type: image.select
+    in: { image: alignedMean }
+    with: { channels: nuclei }
+  spots:
+    type: image.select
+    in: { image: alignedMean }
+    with: { channels: spots }
+  nuclei:
+    type: segment.nuclei
+    in: { image: stain }
+  overlay:
+    type: figure.overlay
+    in: { image: stain, labels: nuclei }
+  saveOverlay:
+    type: figure.write
+    in: { figure: overlay }
+    with: { path: '${out}/nuclei.png' }
+
+  measured:
+    type: measure.regions
+    in: { labels: nuclei, image: alignedMean }
+  correlated:
+    type: coloc.pearson
+    in: { a: stain, b: spots, mask: nuclei }
+    with: { perLabel: true }
+  cells:
+    type: table.join
+    in: { table: measured, other: correlated }
+    with: { on: [t, c, label] }
+  saveCells:
+    type: table.write
+    in: { table: cells }
+    with: { path: '${out}/cells.csv' }
+  scatter:
+    type: coloc.scatter
+    in: { a: stain, b: spots }
+  saveScatter:
+    type: figure.write
+    in: { figure: scatter }
+    with: { path: '${out}/colocalisation.png' }
+outputs:
+  nuclei: nuclei.count

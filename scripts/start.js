@@ -7,9 +7,10 @@ if (isDemo) process.argv.push('run', 'demo');
 await import('../dist/cli.js');
 if (isDemo && !process.exitCode) {
   console.error(`
-The demo corrected, aligned and binned a simulated specimen. Open out/demo/before.png and after.png, then try:
+The demo corrected and aligned a simulated film, then found its nuclei and measured colocalisation in each.
+The results are in out/demo: start with before.png, after.png and nuclei.png. Then try:
 
-  npm start -- run preprocess --set input=YOUR_STACK.tif   the same on your own data
-  npm start -- graphs preprocess                           print that graph, to edit a copy
+  npm start -- run preprocess --set input=YOUR_STACK.tif   flat-field, align and bin your own data
+  npm start -- graphs                                      list the bundled graphs; add a name to print one
   npm start -- nodes                                       list what graphs are made of`);
 }

@@ -1,0 +1,34 @@
+import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from '@jest/globals';
+import { filesBelow, folderWith, ROOT } from '../support/folders.js';
+import { graphOf, runNode } from '../support/graphs.js';
+
+it('runs the demo where `npm start` was typed, and finds the simulated nuclei', async () => {
+  const folder = folderWith();
+  const { status, stdout, stderr } = spawnSync(process.execPath, ['scripts/start.js'], {
+    cwd: ROOT,
+    env: { ...process.env, INIT_CWD: folder },
+    encoding: 'utf8',
+  });
+  expect([status, stderr]).toEqual([0, expect.stringContaining('Then try')]);
+  const results = filesBelow(join(folder, 'out/demo')).filter((file) => !file.startsWith('.'));
+  expect(results).toEqual([
+    'after.png',
+    'before.png',
+    'cells.csv',
+    'colocalisation.png',
+    'drift.png',
+    'film.ome.tif',
+    'nuclei.png',
+  ]);
+  // Aligning trims the field, and a nucleus that the border cuts is found though its centre may be outside.
+  const { table } = await runNode('image.simulate', {}, {}, { outputs: ['table'] });
+  expect(Math.abs(Number(/nuclei: (\d+)/.exec(stdout)[1]) / table.label.length - 1)).toBeLessThan(0.15);
+});
+
+it('accepts the example of the manual', async () => {
+  const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/graphs.md'), 'utf8'));
+  expect([...(await graphOf(example, { set: { input: 'a.tif' } })).outputs.keys()]).toEqual(['drift']);
+});
