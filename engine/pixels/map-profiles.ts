@@ -8,7 +8,7 @@ import { grainOf, type Image, type Order, type Region } from '../data/image.js';
 import { cacheOwner, inBands, type Read } from './bands.js';
 
 /** What one strip holds, read and made. */
-const STRIP_BYTES = 8e6;
+const STRIP_BYTES = 16e6;
 
 /**
  * What a kernel over profiles gets, for one strip. `inputs` has a block for each plane of each input in turn. Each of

@@ -1,9 +1,9 @@
-import { Block, holding } from '../../engine/compute/block.js';
+import { Block } from '../../engine/compute/block.js';
 import type { DType } from '../../engine/data/dtype.js';
 import { conversion, type RowFunction, rowLoop } from '../../engine/expression/rows.js';
 
 /** Few enough samples that a chunk and all that is made of it stay in the processor's second cache. */
-const SAMPLES = 6144;
+const SAMPLES = 16384;
 
 /**
  * Goes through a strip of profiles a few pixels at a time, and owns the scratch memory for that. A row is the address
@@ -19,8 +19,10 @@ export class Chunk implements Disposable {
   /** How many pixels it has at present. */
   pixels = 0;
   #start = 0;
-  readonly #blocks = holding();
-  readonly #loops = new Map<string, RowFunction & Disposable>();
+  readonly #held: Disposable[] = [];
+  readonly #loaders: Partial<Record<DType, RowFunction>> = {};
+  readonly #storers: Partial<Record<DType, RowFunction>> = {};
+  readonly #expressions: Partial<Record<string, RowFunction>> = {};
 
   constructor(
     readonly angles: number,
@@ -37,8 +39,7 @@ export class Chunk implements Disposable {
   }
 
   hold(block: Block): number {
-    this.#blocks.push(block);
-    return block.address;
+    return this.#keep(block).address;
   }
 
   /** Moves on to the next pixels, if there are any. */
@@ -50,36 +51,34 @@ export class Chunk implements Disposable {
 
   /** Fills `samples` from a block for each angle. */
   load(planes: readonly Block[]): void {
-    const convert = this.#conversion(planes[0].dtype, 'float64');
+    const { dtype } = planes[0];
+    const convert = (this.#loaders[dtype] ??= this.#keep(conversion(dtype, 'float64')));
     for (let z = 0; z < this.angles; z++)
       convert(this.samples + z * this.stride, this.pixels, planes[z].at(0, this.#start));
   }
 
   /** Writes rows to the planes of an output, from `plane` on. */
   store(output: Block, rows: number, count = 1, plane = 0): void {
-    const convert = this.#conversion('float64', output.dtype);
+    const convert = (this.#storers[output.dtype] ??= this.#keep(conversion('float64', output.dtype)));
     for (let row = 0; row < count; row++)
       convert(output.at(0, (plane + row) * this.length + this.#start), this.pixels, rows + row * this.stride);
   }
 
   /** Fills a row with an expression of the rows `a` and `b` and the number `k`. */
   evaluate(expression: string, to: number, a: number, b = a, k = 0): number {
-    const loop = this.#loop(expression, () => rowLoop(expression, { a: 'float64', b: 'float64' }, 'float64', ['k']));
+    const loop = (this.#expressions[expression] ??= this.#keep(
+      rowLoop(expression, { a: 'float64', b: 'float64' }, 'float64', ['k']),
+    ));
     loop(to, this.pixels, a, b, k);
     return to;
   }
 
   [Symbol.dispose](): void {
-    for (const held of [this.#blocks, ...this.#loops.values()]) held[Symbol.dispose]();
+    for (const held of this.#held) held[Symbol.dispose]();
   }
 
-  #conversion(from: DType, to: DType): RowFunction {
-    return this.#loop(`${from} to ${to}`, () => conversion(from, to));
-  }
-
-  #loop(key: string, make: () => RowFunction & Disposable): RowFunction {
-    let loop = this.#loops.get(key);
-    if (!loop) this.#loops.set(key, (loop = make()));
-    return loop;
+  #keep<T extends Disposable>(held: T): T {
+    this.#held.push(held);
+    return held;
   }
 }
