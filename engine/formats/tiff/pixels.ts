@@ -113,6 +113,12 @@ export function codedReader(dtype: DType): typeof readPlain {
     const rows = bandRows(page);
     const columns = page.isTiled ? Math.ceil(CELL_PIXELS / rows / page.chunkWidth) * page.chunkWidth : page.width;
     const isInterleaved = page.samples > 1 && !page.isPlanar;
+    const isOnEdge = (y: number): boolean => y % page.chunkHeight === 0 || y === page.height;
+    // A reader of profiles takes a few strips of every page at a time: more than that would not stay in the cache.
+    if (!isInterleaved && !page.isTiled && region.width === page.width && region.height < rows) {
+      if (isOnEdge(region.y) && isOnEdge(region.y + region.height))
+        return (await decodeCell(page, sample, encoding, region, work))[0];
+    }
     const cells: Region[] = [];
     for (let y = region.y - (region.y % rows); y < region.y + region.height; y += rows) {
       for (let x = region.x - (region.x % columns); x < region.x + region.width; x += columns)

@@ -49,7 +49,9 @@ function imageOf(stack: Stack, description: Description, { kind }: Encoding): Im
   };
   const isInterleaved = like.samples > 1 && !like.isPlanar;
   const order = isInterleaved ? (['t', 'z', 'y', 'c'] as const) : PLANE_BY_PLANE;
-  return { description, reading: { rows: bandRows(like), order, cheap: like.start !== undefined }, read };
+  const [rows, cheap] = [bandRows(like), like.start !== undefined];
+  const grain = cheap ? 1 : isInterleaved || like.isTiled ? rows : like.chunkHeight;
+  return { description, reading: { rows, order, cheap, grain }, read };
 }
 
 export const cutShort = ({ tiff }: Page, what: string): string =>
