@@ -55,7 +55,10 @@ async function writeGzip(image: Image, path: string, work: Work): Promise<void> 
 
 function readsInFileOrder({ description: { shape }, reading }: Image): boolean {
   const matters = (axis: Order[0]): boolean => shape[axis] > (axis === 'y' ? reading.rows : 1);
-  return reading.cheap === true || reading.order.filter(matters).join() === FILE_ORDER.filter(matters).join();
+  const order = reading.order.filter(matters);
+  // Planes that are made together, strip by strip, are cheap only while that strip is at hand.
+  const isByStrips = order.slice(0, -1).includes('y');
+  return (reading.cheap === true && !isByStrips) || order.join() === FILE_ORDER.filter(matters).join();
 }
 
 export async function writeNifti(image: Image, path: string, work: Work): Promise<void> {
