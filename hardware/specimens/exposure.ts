@@ -30,6 +30,7 @@ function viewOf(field: Field, { t, z, y, height }: Region): View {
     x: field.x - drift[t].x * pixelSize,
     y: field.y + (y - drift[t].y) * pixelSize,
     z: field.z + z * field.pixelSizeZ,
+    azimuth: (360 * z) / field.planes,
     height,
   };
 }
@@ -61,9 +62,10 @@ const outlineStrip = defineKernel(import.meta.url, 'outlineStrip', ({ specimen, 
 export function exposed(exposure: Exposure, timeStep: number): { image: Image; labels: Image } {
   const { planes, height, width, drift, pixelSize, pixelSizeZ } = exposure.field;
   const channels = SPECIMENS[exposure.specimen].channels.map((name) => ({ name }));
+  const isDeep = SPECIMENS[exposure.specimen].angles === undefined;
   const shape = { t: drift.length, z: planes, y: height, x: width };
   const calibration = {
-    pixelSize: { x: pixelSize, y: pixelSize, z: planes > 1 ? pixelSizeZ : null },
+    pixelSize: { x: pixelSize, y: pixelSize, z: isDeep && planes > 1 ? pixelSizeZ : null },
     timeStep: shape.t > 1 ? timeStep : null,
   };
   const madeBy = (kernel: typeof exposeStrip, description: Description): Image =>
@@ -75,6 +77,9 @@ export function exposed(exposure: Exposure, timeStep: number): { image: Image; l
       exposeStrip,
       describe({ ...calibration, shape: { ...shape, c: channels.length }, dtype: 'uint16', channels }),
     ),
-    labels: madeBy(outlineStrip, describe({ ...calibration, shape, dtype: 'uint32', kind: 'labels' })),
+    labels: madeBy(
+      outlineStrip,
+      describe({ ...calibration, shape: { ...shape, z: isDeep ? planes : 1 }, dtype: 'uint32', kind: 'labels' }),
+    ),
   };
 }

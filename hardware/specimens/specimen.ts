@@ -9,6 +9,8 @@ export interface View {
   readonly pixelSize: number;
   readonly width: number;
   readonly height: number;
+  /** Where oblique light comes from, in degrees. */
+  readonly azimuth?: number;
 }
 
 /** All that a simulated image shows. */
@@ -22,6 +24,8 @@ export interface Field extends View {
 /** Something to look at. It has no edges and no resolution: any part of it can be made on its own, from the seed. */
 export interface Specimen {
   readonly channels: readonly string[];
+  /** Set if its planes are azimuths of the light, not depths: how many there usually are. */
+  readonly angles?: number;
   /** Fills in the mean number of photons at each pixel, under even illumination. */
   shine(light: Float32Array, view: View, channel: number): void;
   /** Fills in the number of the object at each pixel of a view within the field, or 0. */

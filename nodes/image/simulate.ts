@@ -26,7 +26,11 @@ export const simulate = defineNode({
   summary: 'Makes a seeded specimen with shading, drift and camera noise, and its ground truth.',
   help: `\`cells\` is a monolayer in two partly colocalised channels: \`nuclei\`, with bright foci, and \`spots\`, of which half lie
 on those foci. Pixels are 0.5 µm, planes 1 µm and time points 1 s apart. The same seed gives the same pixels. They are made as
-they are read, so the image may be of any size.`,
+they are read, so the image may be of any size.
+
+\`fibres\` is a section in scattered light, for the \`sli\` nodes: straight bundles in three directions about 60° apart, which
+cross in twos and threes. Its planes are the angles of the light. A label stands for the bundles that cover a pixel, and the
+table gives each label's \`count\` of them and their true directions.`,
   outputs: {
     image: 'image',
     labels: { type: 'labels', help: 'The true objects. A number is the same at every time point; numbers have gaps' },
@@ -37,7 +41,11 @@ they are read, so the image may be of any size.`,
     specimen: choice(Object.keys(SPECIMENS) as SpecimenName[], { default: 'cells', help: 'What to look at' }),
     width: integer({ default: 512, minimum: 1, maximum: LONGEST_AXIS, unit: 'px', help: 'Along X' }),
     height: integer({ default: 512, minimum: 1, maximum: LONGEST_AXIS, unit: 'px', help: 'Along Y' }),
-    planes: integer({ default: 1, minimum: 1, maximum: LONGEST_AXIS, help: 'Along Z, centred on the specimen' }),
+    planes: integer({
+      minimum: 1,
+      maximum: LONGEST_AXIS,
+      help: 'Along Z, centred on the specimen; by default 1, or 24 angles for fibres',
+    }),
     frames: integer({ default: 1, minimum: 1, maximum: LONGEST_AXIS, help: 'Along T' }),
     seed: integer({ default: 0, help: 'Chooses the specimen, the drift and the noise' }),
     shading: number({
@@ -55,7 +63,8 @@ they are read, so the image may be of any size.`,
     }),
     noise: number({ default: 1, minimum: 0, help: 'Scales the photon and read noise; 1 is a real camera' }),
   },
-  run(_, { specimen, width, height, planes, frames, seed, shading, drift: step, noise }) {
+  run(_, { specimen, width, height, frames, seed, shading, drift: step, noise, ...given }) {
+    const planes = given.planes ?? SPECIMENS[specimen].angles ?? 1;
     const drift = driftOf(seed, frames, step);
     const origin = { x: 0, y: 0, z: (-(planes - 1) / 2) * PIXEL_SIZE_Z };
     const field = { ...origin, seed, width, height, planes, drift, pixelSize: PIXEL_SIZE, pixelSizeZ: PIXEL_SIZE_Z };
