@@ -4,6 +4,8 @@ title: 'Scattered light imaging: parameter maps, fibre orientation map and vecto
 params:
   input: { type: path, description: 'Stack with a plane for each illumination angle; or a folder or pattern of them' }
   out: { type: path, default: out, description: Folder for the results }
+  mask: { type: string, enum: [none, threshold, auto], default: none, description: How to tell the background }
+  spacing: { type: integer, default: 20, minimum: 1, description: Pixels from vector to vector }
 nodes:
   stack:
     type: image.read
@@ -11,6 +13,7 @@ nodes:
   maps:
     type: sli.maps
     in: { image: stack }
+    with: { mask: '${mask}' }
   saveMaps:
     type: image.write
     in: { image: maps }
@@ -32,7 +35,7 @@ nodes:
   vectors:
     type: sli.vector-plot
     in: { image: saveMaps, background: saveMaps }
-    with: { spacing: 10, minCoverage: 0.25, lineWidth: 1.5, opacity: 1 }
+    with: { spacing: '${spacing}', lineWidth: 1.5, opacity: 1 }
   saveVectors:
     type: figure.write
     in: { figure: vectors }
