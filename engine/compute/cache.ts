@@ -5,6 +5,8 @@ const STRIPS_BYTES = 100e6;
 /** An entry that has been dropped this often, and is asked for yet again, shows that the cache is too small. */
 const MOST_DROPS = 3;
 const MOST_REMEMBERED = 2 ** 14;
+/** A node keeps this many times more of what is costly and small: enough for the lead of one sink over another. */
+const MORE_IF_SMALL = 6;
 
 interface Entry {
   /** The node that made it. */
@@ -19,6 +21,7 @@ interface Entry {
 /**
  * Keeps recently computed blocks, so that consumers who advance together compute them once. Strips share about
  * 100 MB. Whole large planes and volumes would not fit in that, so each node keeps its latest few of those instead.
+ * What is costly to make goes there too, whatever its size, so that passing strips do not push it out.
  * A reader that goes round more than that, such as plane by plane through deep chunks, gets the room its round needs.
  */
 export class BlockCache {
@@ -42,8 +45,8 @@ export class BlockCache {
   }
 
   /** The blocks under `key`, made now unless they are kept or being made. The caller releases them. */
-  async get(key: string, maker: string, make: () => Promise<Block[]>): Promise<Blocks> {
-    const entry = this.#strips.get(key) ?? this.#large.get(key) ?? this.#add(key, maker, make);
+  async get(key: string, maker: string, make: () => Promise<Block[]>, isCostly = false): Promise<Blocks> {
+    const entry = this.#strips.get(key) ?? this.#large.get(key) ?? this.#add(key, maker, make, isCostly);
     entry.pins++;
     try {
       await entry.ready;
@@ -61,13 +64,13 @@ export class BlockCache {
     for (const tier of [this.#strips, this.#large]) for (const key of tier.keys()) this.#drop(tier, key);
   }
 
-  #add(key: string, maker: string, make: () => Promise<Block[]>): Entry {
+  #add(key: string, maker: string, make: () => Promise<Block[]>, isCostly: boolean): Entry {
     const { bytes = 0, times = 0 } = this.#dropped.get(key) ?? {};
     if (times >= MOST_DROPS) this.#extraBytes = Math.min(this.#extraBytes + bytes, this.#largeLimit);
     const keep = (blocks: Block[]): void => {
       entry.blocks = holding([...blocks]);
       entry.bytes = blocks.reduce((sum, block) => sum + block.byteLength, 0) + 1024; // Tiny entries count too.
-      if (entry.bytes <= this.#stripsLimit / 4) return void (this.#stripsBytes += entry.bytes);
+      if (!isCostly && entry.bytes <= this.#stripsLimit / 4) return void (this.#stripsBytes += entry.bytes);
       this.#strips.delete(key);
       this.#large.set(key, entry);
     };
@@ -89,8 +92,9 @@ export class BlockCache {
     let bytes = 0;
     for (const [key, { maker, pins, bytes: size }] of [...this.#large].reverse()) {
       const count = kept.get(maker) ?? 0;
+      const most = this.largePerNode * (size <= this.#stripsLimit / 4 ? MORE_IF_SMALL : 1);
       // A node's latest stays in any case: without it, every strip read would compute the whole again.
-      if (pins === 0 && count > 0 && bytes + size > (count < this.largePerNode ? this.#largeLimit : this.#extraBytes)) {
+      if (pins === 0 && count > 0 && bytes + size > (count < most ? this.#largeLimit : this.#extraBytes)) {
         this.#drop(this.#large, key);
       } else {
         kept.set(maker, count + 1);

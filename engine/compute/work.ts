@@ -103,8 +103,8 @@ export class Work {
   }
 
   /** Blocks that are computed once and then kept for a while. `key` must be unique within the process. */
-  async cached(key: string, make: () => Promise<Block[]>): Promise<Blocks> {
-    return this.resources.cache.get(key, this.node.id, make);
+  async cached(key: string, make: () => Promise<Block[]>, { isCostly = false } = {}): Promise<Blocks> {
+    return this.resources.cache.get(key, this.node.id, make, isCostly);
   }
 
   /** Refuses at once what could never fit the memory budget. */

@@ -5,7 +5,7 @@ import { byteSize, type Description, type Shape } from '../data/description.js';
 import { type Image, type Plane, planeByPlane } from '../data/image.js';
 import { type Extent, findRuns, packRuns, paintRuns, RUN, type Runs } from '../math/runs.js';
 import { cacheOwner, filled } from './bands.js';
-import { partsOf, type Per, type Wholes } from './map-wholes.js';
+import { admitted, partsOf, type Per, readingOfWholes, type WholeJob, type Wholes } from './map-wholes.js';
 import { pass, sweep } from './sweep.js';
 
 /*
@@ -16,7 +16,7 @@ import { pass, sweep } from './sweep.js';
 /** A run, its copy while the strips' runs are joined, and the indices that sort it into an object. */
 export const BYTES_PER_RUN = 48;
 
-export const FEWER_OBJECTS = 'clean the mask of speckle, or crop the image first';
+const FEWER_OBJECTS = 'clean the mask of speckle, or crop the image first';
 
 export const extentPer = ({ z, y, x }: Shape, per: Per): Extent => ({
   depth: per === 'plane' ? 1 : z,
@@ -90,7 +90,7 @@ export async function mapParts<Result>(
 }
 
 /** The same grid, calibration and channels, holding labels. */
-export const labelsLike = (description: Description): Description => ({
+const labelsLike = (description: Description): Description => ({
   ...description,
   dtype: 'uint32',
   kind: 'labels',
@@ -114,12 +114,13 @@ export function labelsFromRuns<Result>(
   const owner = cacheOwner();
   const results = new Map<string, Result>();
   const keyOf = ({ t, c, z }: Plane): string => `${owner}${t},${c},${z}`;
+  const record = async (part: Plane, work: Work): Promise<Block[]> => {
+    const { runs, result } = await make(part, work);
+    results.set(keyOf(part), result);
+    return [runs];
+  };
   const compute = (part: Plane, work: Work): Promise<Blocks> =>
-    work.cached(keyOf(part), async () => {
-      const { runs, result } = await make(part, work);
-      results.set(keyOf(part), result);
-      return [runs];
-    });
+    work.cached(keyOf(part), () => record(part, work), { isCostly: true });
   const labels: Image = {
     description: labelsLike(description),
     reading: { ...planeByPlane(description.shape), cheap: true },
@@ -155,4 +156,26 @@ export function mapRuns<Params extends object, Result>(
     const result = await work.compute(kernel, { ...params(part), runs, extent });
     return { runs: runs.retain(), result };
   });
+}
+
+/** Runs that a kernel returned, for the caller to release. */
+export function runsFrom(entries: Uint32Array): Runs {
+  const runs = Block.of('uint32', RUN, entries.length / RUN);
+  runs.data.set(entries);
+  return runs;
+}
+
+/** Like `mapWholes` for a kernel that fills one block with labels. They are kept as runs, so that many fit the cache. */
+export function labelWholes<Params extends object, Result>(
+  job: Omit<WholeJob<Params, Result>, 'outputs'>,
+  outer: Work,
+): Wholes<Result> {
+  const description = labelsLike(job.inputs[0].description);
+  const run = admitted({ ...job, outputs: [description] }, outer);
+  const wholes = labelsFromRuns(description, job.per, async (part, work) => {
+    const { made, result } = await run(part, work);
+    using strip = made[0];
+    return { runs: runsFrom(await work.compute(encodeStrip, { strip, top: 0 })), result };
+  });
+  return { ...wholes, images: [{ ...wholes.images[0], reading: readingOfWholes(description.shape) }] };
 }

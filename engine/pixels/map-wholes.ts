@@ -4,7 +4,7 @@ import type { Kernel } from '../compute/kernel.js';
 import type { Work } from '../compute/work.js';
 import type { Description, Shape } from '../data/description.js';
 import { bytesOf } from '../data/dtype.js';
-import { type Image, PLANE_BY_PLANE, type Plane, stripRows, wholePlane } from '../data/image.js';
+import { type Image, PLANE_BY_PLANE, type Plane, type Reading, stripRows, wholePlane } from '../data/image.js';
 import { cacheOwner, filled } from './bands.js';
 import { pass } from './sweep.js';
 
@@ -56,43 +56,61 @@ export interface Wholes<Result> {
   results(work: Work): Promise<{ part: Plane; result: Result }[]>;
 }
 
+const sizeOf = ({ shape, dtype }: Description, per: Per): number =>
+  (per === 'plane' ? 1 : shape.z) * shape.y * shape.x * bytesOf(dtype);
+
 /**
- * Runs a kernel that needs a whole plane or volume at once. Each is admitted against the memory budget; one that
- * could never fit is refused here, before any work starts.
+ * Gives a way to run a job on one plane or volume, once the memory budget has room; the caller releases what is `made`.
+ * A job that could never fit is refused here, before any work starts.
  */
-export function mapWholes<Params extends object, Result>(job: WholeJob<Params, Result>, work: Work): Wholes<Result> {
+export function admitted<Params extends object, Result>(
+  job: WholeJob<Params, Result>,
+  work: Work,
+): (part: Plane, work: Work) => Promise<{ made: Block[]; result: Result }> {
   const { per, inputs, outputs, kernel } = job;
   const { shape } = inputs[0].description;
   const depth = per === 'plane' ? 1 : shape.z;
-  const sizeOf = (each: Description): number => depth * each.shape.y * each.shape.x * bytesOf(each.dtype);
-  const inputBytes = inputs.reduce((sum, image) => sum + sizeOf(image.description), 0);
-  const bytes = outputs.reduce((sum, each) => sum + sizeOf(each), inputBytes + depth * shape.y * shape.x * job.scratch);
+  const held = [...inputs.map((image) => image.description), ...outputs];
+  const bytes = held.reduce((sum, each) => sum + sizeOf(each, per), depth * shape.y * shape.x * job.scratch);
   const what = depth > 1 ? 'a whole volume' : 'a whole plane';
   work.checkMemory(bytes, what);
+  return async (part, inner) => {
+    const params = await job.params(part, inner);
+    using _room = await inner.reserve(bytes, what);
+    using blocks = await allBlocks(inputs.map((image) => readWhole(image, part, per, inner)));
+    using made = holding();
+    for (const each of outputs) made.push(Block.of(each.dtype, each.shape.x, depth * each.shape.y));
+    const result = await inner.compute(kernel, { ...params, inputs: blocks, outputs: made, depth });
+    return { made: made.map((block) => block.retain()), result };
+  };
+}
 
+/** Whole planes, so that the strips in flight belong to different planes and keep several threads busy. */
+export const readingOfWholes = (shape: Shape): Reading => ({
+  rows: shape.y > 16 * stripRows(shape) ? stripRows(shape) : shape.y,
+  order: PLANE_BY_PLANE,
+  cheap: true,
+});
+
+/** Runs a kernel that needs a whole plane or volume at once, under the memory budget. */
+export function mapWholes<Params extends object, Result>(job: WholeJob<Params, Result>, work: Work): Wholes<Result> {
+  const { per, inputs, outputs } = job;
+  const { shape } = inputs[0].description;
+  const inputBytes = inputs.reduce((sum, image) => sum + sizeOf(image.description, per), 0);
+  const run = admitted(job, work);
   const owner = cacheOwner();
   const results = new Map<string, Result>();
   const keyOf = ({ t, c, z }: Plane): string => `${owner}${t},${c},${z}`;
   const compute = (part: Plane, inner: Work): Promise<Blocks> =>
     inner.cached(keyOf(part), async () => {
-      const params = await job.params(part, inner);
-      using _room = await inner.reserve(bytes, what);
-      using blocks = await allBlocks(inputs.map((image) => readWhole(image, part, per, inner)));
-      using made = holding();
-      for (const each of outputs) made.push(Block.of(each.dtype, each.shape.x, depth * each.shape.y));
-      results.set(keyOf(part), await inner.compute(kernel, { ...params, inputs: blocks, outputs: made, depth }));
-      return made.map((block) => block.retain());
+      const { made, result } = await run(part, inner);
+      results.set(keyOf(part), result);
+      return made;
     });
 
   const images = outputs.map((description, index): Image => ({
     description,
-    // Whole planes, so that the strips in flight belong to different planes and keep several threads busy.
-    reading: {
-      rows:
-        description.shape.y > 16 * stripRows(description.shape) ? stripRows(description.shape) : description.shape.y,
-      order: PLANE_BY_PLANE,
-      cheap: true,
-    },
+    reading: readingOfWholes(description.shape),
     async read({ t, c, z, y, x, height, width }, inner) {
       using made = await compute({ t, c, z: per === 'plane' ? z : 0 }, inner);
       return made[index].crop((per === 'plane' ? 0 : z) * description.shape.y + y, x, height, width);

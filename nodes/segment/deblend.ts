@@ -7,7 +7,8 @@ import type { Connectivity } from '../../engine/math/components.js';
 import { extentOf, findRuns, objectsOf, paintRuns } from '../../engine/math/runs.js';
 import { defineNode } from '../../engine/node/define.js';
 import { choice, integer, number } from '../../engine/node/params.js';
-import { mapWholes, type WholeArgs } from '../../engine/pixels/map-wholes.js';
+import { labelWholes } from '../../engine/pixels/map-runs.js';
+import type { WholeArgs } from '../../engine/pixels/map-wholes.js';
 import { repeatedTo } from '../../engine/pixels/repeat.js';
 import { flood } from './flood.js';
 import { markIslands } from './islands.js';
@@ -105,7 +106,7 @@ together as one object. All objects are numbered anew, by their first pixels.`,
   run({ labels, image }, { per, ...settings }, work) {
     const inputs = [labels, repeatedTo(labels.description.shape, image, 'image')];
     const scratch = TERRAIN_SCRATCH + 24 + bytesOf(exactFloat(image.description.dtype));
-    const job = { per, inputs, outputs: [labels.description], scratch, kernel: deblendObjects, params: () => settings };
-    return objectsFrom(mapWholes(job, work), work);
+    const job = { per, inputs, scratch, kernel: deblendObjects, params: () => settings };
+    return objectsFrom(labelWholes(job, work), work);
   },
 });

@@ -6,8 +6,8 @@ import { momentsOf } from '../../engine/math/moments.js';
 import { extentOf } from '../../engine/math/runs.js';
 import { defineNode } from '../../engine/node/define.js';
 import { number } from '../../engine/node/params.js';
-import { labelsLike } from '../../engine/pixels/map-runs.js';
-import { mapWholes, type WholeArgs } from '../../engine/pixels/map-wholes.js';
+import { labelWholes } from '../../engine/pixels/map-runs.js';
+import type { WholeArgs } from '../../engine/pixels/map-wholes.js';
 import { estimateDiameter, type Field, noiseOf, outline, typical, USUAL_DIAMETER } from './nuclei-steps.js';
 import { assign, blurred, calculated } from './relief.js';
 import { splitAtSummits } from './split.js';
@@ -92,8 +92,8 @@ It is weak on nuclei packed in bright tissue, such as an embryo: there, set \`di
   run({ image }, { per, ...params }, work) {
     const { description } = image;
     const settings = { ...params, spacing: spacingOf(description) };
-    const job = { per, inputs: [image], outputs: [labelsLike(description)], scratch: TERRAIN_SCRATCH + 13 };
-    const made = mapWholes({ ...job, kernel: findNuclei, params: () => settings }, work);
+    const job = { per, inputs: [image], scratch: TERRAIN_SCRATCH + 13 };
+    const made = labelWholes({ ...job, kernel: findNuclei, params: () => settings }, work);
     return {
       ...objectsFrom(made, work),
       diameter: async () => params.diameter ?? (await made.resultOf({ t: 0, c: 0, z: 0 }, work.nested())).diameter,

@@ -5,10 +5,10 @@ import { bytesOf, type FloatType, type Samples } from '../../engine/data/dtype.j
 import type { Image, Plane } from '../../engine/data/image.js';
 import { type Table, tableOfRows } from '../../engine/data/table.js';
 import { ScopeflowError } from '../../engine/errors.js';
-import { type Extent, RUN } from '../../engine/math/runs.js';
+import type { Extent } from '../../engine/math/runs.js';
 import type { Triple } from '../../engine/math/spread.js';
 import { integer } from '../../engine/node/params.js';
-import { extentPer, labelsFromRuns } from '../../engine/pixels/map-runs.js';
+import { extentPer, labelsFromRuns, runsFrom } from '../../engine/pixels/map-runs.js';
 import type { Per } from '../../engine/pixels/map-wholes.js';
 import { pass } from '../../engine/pixels/sweep.js';
 import { DISTANCES, gatherCandidates, selectStars } from './star-selection.js';
@@ -99,9 +99,7 @@ export function starsIn(
     const extent = extentPer(description.shape, per);
     const anisotropy = per === 'volume' ? settings.anisotropy : undefined;
     const { stars, runs } = await work.compute(selectStars, { ...settings, candidates, extent, grid, anisotropy });
-    const block = Block.of('uint32', RUN, runs.length / RUN);
-    block.data.set(runs);
-    return { runs: block, result: { count: stars.length, stars } };
+    return { runs: runsFrom(runs), result: { count: stars.length, stars } };
   });
   const table = async (): Promise<Table> => {
     const rows = (await made.results(outer)).flatMap(({ part, result }) =>

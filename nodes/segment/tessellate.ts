@@ -5,7 +5,8 @@ import { boundsOf, type Extent, extentOf, findRuns, objectsOf } from '../../engi
 import { spreadOf, type Triple } from '../../engine/math/spread.js';
 import { defineNode } from '../../engine/node/define.js';
 import { choice, number } from '../../engine/node/params.js';
-import { mapWholes, type WholeArgs } from '../../engine/pixels/map-wholes.js';
+import { labelWholes } from '../../engine/pixels/map-runs.js';
+import type { WholeArgs } from '../../engine/pixels/map-wholes.js';
 import { repeatedTo } from '../../engine/pixels/repeat.js';
 import { assign } from './relief.js';
 import { OBJECTS, objectsFrom, per, spacingOf } from './terms.js';
@@ -91,7 +92,7 @@ keep their numbers and their own pixels, whereas pyHiM gives part of a large nuc
     const { description } = labels;
     const inputs = mask ? [labels, repeatedTo(description.shape, mask, 'mask')] : [labels];
     const settings = { ...params, spacing: spacingOf(description) };
-    const job = { per, inputs, outputs: [description], scratch: 6, kernel: growObjects, params: () => settings };
-    return objectsFrom(mapWholes(job, work), work);
+    const job = { per, inputs, scratch: 6, kernel: growObjects, params: () => settings };
+    return objectsFrom(labelWholes(job, work), work);
   },
 });

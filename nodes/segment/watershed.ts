@@ -7,8 +7,8 @@ import { momentsOf } from '../../engine/math/moments.js';
 import { type Extent, extentOf } from '../../engine/math/runs.js';
 import { defineNode } from '../../engine/node/define.js';
 import { boolean, number } from '../../engine/node/params.js';
-import { labelsLike } from '../../engine/pixels/map-runs.js';
-import { mapWholes, type WholeArgs } from '../../engine/pixels/map-wholes.js';
+import { labelWholes } from '../../engine/pixels/map-runs.js';
+import type { WholeArgs } from '../../engine/pixels/map-wholes.js';
 import { repeatedTo } from '../../engine/pixels/repeat.js';
 import { assign, blurred, calculated } from './relief.js';
 import { splitAtMarkers, splitAtSummits } from './split.js';
@@ -90,7 +90,7 @@ seeds and keep their numbers; parts that none reaches stay 0.`,
     if (markers) inputs.push(repeatedTo(description.shape, markers, 'markers'));
     const settings = { ...params, spacing: spacingOf(description), hasImage: !!image, hasMarkers: !!markers };
     const scratch = TERRAIN_SCRATCH + 2 * bytesOf(exactFloat(image?.description.dtype ?? 'float32'));
-    const job = { per, inputs, outputs: [labelsLike(description)], scratch, kernel: splitMask, params: () => settings };
-    return objectsFrom(mapWholes(job, work), work);
+    const job = { per, inputs, scratch, kernel: splitMask, params: () => settings };
+    return objectsFrom(labelWholes(job, work), work);
   },
 });
