@@ -171,7 +171,9 @@ export function labelWholes<Params extends object, Result>(
   outer: Work,
 ): Wholes<Result> {
   const description = labelsLike(job.inputs[0].description);
-  const run = admitted({ ...job, outputs: [description] }, outer);
+  const isDeep = extentPer(description.shape, job.per).depth > 1;
+  const remedy = isDeep ? 'crop or bin the image first, or set "per: plane"' : undefined;
+  const run = admitted({ ...job, outputs: [description], remedy }, outer);
   const wholes = labelsFromRuns(description, job.per, async (part, work) => {
     const { made, result } = await run(part, work);
     using strip = made[0];

@@ -44,6 +44,8 @@ export interface WholeJob<Params extends object, Result> {
   readonly outputs: readonly Description[];
   /** The memory that the kernel needs besides, in bytes for each pixel of the first input. */
   readonly scratch: number;
+  /** What the user can do if it does not fit; by default, crop or bin. */
+  readonly remedy?: string;
   readonly kernel: Kernel<WholeArgs<Params>, Result>;
   readonly params: (part: Plane, work: Work) => Params | Promise<Params>;
 }
@@ -73,7 +75,7 @@ export function admitted<Params extends object, Result>(
   const held = [...inputs.map((image) => image.description), ...outputs];
   const bytes = held.reduce((sum, each) => sum + sizeOf(each, per), depth * shape.y * shape.x * job.scratch);
   const what = depth > 1 ? 'a whole volume' : 'a whole plane';
-  work.checkMemory(bytes, what);
+  work.checkMemory(bytes, what, job.remedy);
   return async (part, inner) => {
     const params = await job.params(part, inner);
     using _room = await inner.reserve(bytes, what);

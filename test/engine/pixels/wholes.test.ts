@@ -57,7 +57,7 @@ it('keeps labels for a reader that lags, however many strips pass through the ca
     const made = labelWholes(job, work);
     await made.results(work);
     for (let strip = 0; strip < 12; strip++) {
-      using _ = await work.cached(`strip ${strip}`, async () => [Block.of('uint8', 1e7)]);
+      (await work.cached(`strip ${strip}`, async () => [Block.of('uint8', 1e7)]))[0].release();
     }
     using first = await made.images[0].read(wholePlane(shape, { t: 0, c: 0, z: 1 }), work);
     expect([first.data[3], tally.runs]).toEqual([3, 8]);
