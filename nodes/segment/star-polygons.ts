@@ -13,6 +13,8 @@ import { repeatedTo } from '../../engine/pixels/repeat.js';
 import { stripsOf } from '../../engine/pixels/sweep.js';
 import { border, checkAnisotropy, leastRays, type Patch, type StarMaps, STARS, starsIn, USUAL } from './stars.js';
 
+/** Several times what StarDist uses; finding the hull of many more would take minutes. */
+const MOST_RAYS = 512;
 const SPACE = ['z', 'y', 'x'] as const;
 
 function resultFor(maps: Description, image: Description | undefined, grid: Triple): Description {
@@ -38,6 +40,9 @@ function mapsOf(probability: Image, given: Image, per: Per, grid: Triple): StarM
     throw new ScopeflowError(
       `distances must hold at least ${leastRays(per)} rays along C, but holds ${rays}; check its axes`,
     );
+  }
+  if (per === 'volume' && rays > MOST_RAYS) {
+    throw new ScopeflowError(`distances holds ${rays} rays along C, over the limit of ${MOST_RAYS}; check its axes`);
   }
   const distances = repeatedTo({ ...shape, c: rays }, given, 'distances');
   const rows = stripRows({ y: shape.y, x: shape.x * Math.ceil(rays / 4) });
