@@ -17,6 +17,12 @@ export function finiteExtremes(block: Block): Extremes {
   return { min: Math.min(...found.data.subarray(0, lanes)), max: Math.max(...found.data.subarray(lanes)) };
 }
 
+function totalsOf(lanes: Uint32Array, bins: number): Uint32Array {
+  const totals = new Uint32Array(bins);
+  for (let i = 0; i < lanes.length; i++) totals[i % bins] += lanes[i];
+  return totals;
+}
+
 /** Counts each finite value in bin ⌊(v − min)·bins/(max − min)⌋, and max in the last. None may lie outside the extremes. */
 export function countEqualBins(block: Block, { min, max }: Extremes, bins: number): Uint32Array {
   using floats = converted(block, exactFloat(block.dtype));
@@ -24,7 +30,5 @@ export function countEqualBins(block: Block, { min, max }: Extremes, bins: numbe
   const job = [floats.address, floats.length, min, max - min, bins] as const;
   if (floats.dtype === 'float64') loops().countDoubles(counts.address, ...job);
   else loops().countSingles(counts.address, counts.height > 1 ? 4 * bins : 0, ...job);
-  const totals = new Uint32Array(bins);
-  for (let i = 0; i < counts.length; i++) totals[i % bins] += counts.data[i];
-  return totals;
+  return totalsOf(counts.data, bins);
 }

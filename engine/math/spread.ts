@@ -13,7 +13,15 @@ export function spreadOf({ data }: Runs, own: Uint32Array, height: number, box: 
   const z0 = (box.zMin + box.zMax) / 2;
   const y0 = (box.yMin + box.yMax) / 2;
   const x0 = (box.xMin + box.xMax) / 2;
-  let [sz, sy, sx, szz, syy, sxx, szy, szx, syx] = [0, 0, 0, 0, 0, 0, 0, 0, 0];
+  let sz = 0;
+  let sy = 0;
+  let sx = 0;
+  let szz = 0;
+  let syy = 0;
+  let sxx = 0;
+  let szy = 0;
+  let szx = 0;
+  let syx = 0;
   for (let i = 0; i < own.length; i++) {
     const at = own[i] * RUN;
     const n = data[at + END] - data[at + START];
@@ -32,7 +40,9 @@ export function spreadOf({ data }: Runs, own: Uint32Array, height: number, box: 
   }
   const { size } = box;
   const central = (sum: number, a: number, b: number): number => (size * sum - a * b) / (size * size);
-  const [zy, zx, yx] = [central(szy, sz, sy), central(szx, sz, sx), central(syx, sy, sx)];
+  const zy = central(szy, sz, sy);
+  const zx = central(szx, sz, sx);
+  const yx = central(syx, sy, sx);
   return {
     centroid: [z0 + sz / size, y0 + sy / size, x0 + sx / size],
     covariance: [central(szz, sz, sz), zy, zx, zy, central(syy, sy, sy), yx, zx, yx, central(sxx, sx, sx)],
@@ -40,7 +50,7 @@ export function spreadOf({ data }: Runs, own: Uint32Array, height: number, box: 
 }
 
 /** Jacobi's rotation that clears element (p, q) of a symmetric 3 × 3 matrix. */
-function rotate(m: number[], p: number, q: number): void {
+function rotate(m: Float64Array, p: number, q: number): void {
   const off = m[3 * p + q];
   if (off === 0) return;
   const ratio = (m[4 * q] - m[4 * p]) / (2 * off);
@@ -56,9 +66,12 @@ function rotate(m: number[], p: number, q: number): void {
   m[3 * r + q] = m[3 * q + r] = cos * (tan * a + b);
 }
 
+const matrix = new Float64Array(9);
+
 /** The variances along the principal axes, greatest first, after stretching z, y and x by `scale`. */
 export function principalVariances({ covariance }: Spread, scale: Triple): Triple {
-  const m = covariance.map((value, i) => value * scale[Math.floor(i / 3)] * scale[i % 3]);
+  const m = matrix;
+  for (let i = 0; i < 9; i++) m[i] = covariance[i] * scale[Math.floor(i / 3)] * scale[i % 3];
   // The closed form for three axes loses half the digits of the least, which a flat object would show.
   for (let sweep = 0; sweep < 8 && (m[1] || m[2] || m[5]); sweep++) {
     rotate(m, 1, 2);

@@ -41,7 +41,8 @@ class Flank {
 
   /** The sum, over the rows, of the first column whose centre is on the flank or inside it. Starts a new flank. */
   close(): number {
-    const [ys, xs] = [this.#ys, this.#xs];
+    const ys = this.#ys;
+    const xs = this.#xs;
     let sum = 0;
     for (let corner = 1, y = ys[0] + 1; corner < this.#count; corner++) {
       const rise = ys[corner] - ys[corner - 1];
