@@ -1,4 +1,14 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Work } from './work.js';
+
+const TURN_MS = 20;
+let lastTurn = 0;
+
+/** Lets Ctrl+C and timers be served now and then. A loop that awaits only settled promises would keep them waiting. */
+export function giveWay(): Promise<void> | undefined {
+  if (performance.now() - lastTurn < TURN_MS) return undefined;
+  return nextTurn().then(() => void (lastTurn = performance.now()));
+}
 
 /**
  * Starts `task` for each value in order, with at most `width()` running at once. After a failure no more are started,
@@ -24,6 +34,7 @@ export async function forEachAtOnce<T>(
     wake();
   };
   for (const value of values) {
+    await giveWay();
     while (running >= width()) await oneEnds();
     if (failures.length > 0) break;
     void start(value);

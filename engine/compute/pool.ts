@@ -1,6 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { messageOf, ScopeflowError } from '../errors.js';
+import { giveWay } from './concurrency.js';
 import { addRange, type Range, sharedMemory } from './heap.js';
 import { type Kernel, pack } from './kernel.js';
 import type { Reply, Request } from './worker.js';
@@ -11,8 +11,6 @@ const INLINE_BYTES = 192 * 1024;
 const TASKS_AHEAD = 2;
 /** How long a cancelled task may go on before its worker is ended. */
 const GRACE_MS = 200;
-/** How long inline tasks may keep signals and timers waiting. */
-const TURN_MS = 20;
 
 export interface Timed<Result> {
   readonly result: Result;
@@ -43,7 +41,6 @@ class Pool {
   #waiting: Task[] = [];
   readonly #threads = new Set<Thread>();
   readonly #watched = new WeakSet<AbortSignal>();
-  #lastTurn = 0;
 
   async run<Args extends object, Result>(
     kernel: Kernel<Args, Result>,
@@ -68,10 +65,7 @@ class Pool {
   }
 
   async #runInline<Args extends object, Result>(kernel: Kernel<Args, Result>, args: Args): Promise<Timed<Result>> {
-    if (performance.now() - this.#lastTurn > TURN_MS) {
-      await nextTurn();
-      this.#lastTurn = performance.now();
-    }
+    await giveWay();
     const start = performance.now();
     const outcome = kernel.run(args);
     const ms = performance.now() - start;

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { giveWay } from '../compute/concurrency.js';
 import { Pace } from '../compute/pace.js';
 import { keyOf } from '../files/keys.js';
 import type { Keys } from '../node/define.js';
@@ -38,6 +39,7 @@ export class Scheduler {
 
   /** Resolves when another item could start. Sources wait for this, so memory does not grow with the batch. */
   async room(): Promise<void> {
+    await giveWay();
     while (this.#waiting.size > 0 || this.#running >= this.supervisor.limit) await this.#change();
   }
 
@@ -74,8 +76,7 @@ export class Scheduler {
     };
     await Promise.all(jobs.map((job) => job(pace).catch(fail)));
     this.supervisor.onEnd?.(keys, hasFailed);
-    // Small items can finish without ever waiting, which would keep Ctrl+C and the progress bar from being served.
-    await nextTurn();
+    await giveWay();
     this.#running--;
     this.#advance();
   }

@@ -76,6 +76,16 @@ describe('a run', () => {
     expect(reads).toEqual([123]);
   });
 
+  it('can be stopped by a timer while every read is answered at once', async () => {
+    const [reads, stopper] = [[], new AbortController()];
+    const onStrip = ({ z }) => z === 0 && setTimeout(() => stopper.abort());
+    const setting = { folder: folderWith(), types: [counted(1e6, reads), dawdler(onStrip)], signal: stopper.signal };
+    await expect(
+      run({ nodes: { source: { type: 'test.counted' }, save: sink('out') } }, setting),
+    ).rejects.toMatchObject({ name: 'AbortError' });
+    expect(reads.length).toBeLessThan(1e6);
+  });
+
   it('takes a batch a few items at a time, and gives outputs in the order of the keys', async () => {
     let [open, most] = [0, 0];
     const entries = Array.from({ length: 50 }, (_, i) => ({ keys: { i: `${i}` }, name: `${i}`, files: [] }));
