@@ -2,10 +2,10 @@ import { type Block, type Blocks, holding } from '../compute/block.js';
 import { remembered } from '../compute/concurrency.js';
 import type { Work } from '../compute/work.js';
 import { byteSize, type Description, reshaped } from '../data/description.js';
-import { type Image, PLANE_BY_PLANE, type Plane } from '../data/image.js';
+import type { Image, Plane } from '../data/image.js';
 import { type Table, tableOfRows } from '../data/table.js';
 import { cacheOwner, inBands, type Read, rereadable } from './bands.js';
-import { partsOf, type Per, readWhole } from './map-wholes.js';
+import { partsOf, type Per, readingOfWholes, readWhole } from './map-wholes.js';
 import { pass, sweep } from './sweep.js';
 
 /** A larger plane or volume is computed again for each pass, not held. */
@@ -89,8 +89,7 @@ export function mapByPart<Levels>(image: Image, job: PartJob<Levels>, work: Work
   return {
     image: {
       description,
-      // Whole planes, so that the strips in flight belong to different planes and keep several threads busy.
-      reading: { rows: first.shape.y, order: PLANE_BY_PLANE, cheap: true },
+      reading: readingOfWholes(first.shape),
       async read(region, inner) {
         using made = await compute(region, inner);
         const top = (per === 'plane' ? 0 : region.z) * first.shape.y + region.y;

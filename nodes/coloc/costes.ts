@@ -105,7 +105,7 @@ If r ≤ 0, as in a negative control, there is no threshold to find: those colum
 
 **\`coloc2\`** and **\`coloc2-bisection\`** give the numbers of Fiji's Coloc 2 with its regressions "Costes" and "Bisection". \
 Like it, they leave the first voxel out of the fit's variances, round the thresholds, count a voxel equal to one as above \
-it, and search whatever the sign of r. \`coloc2\` also stops as soon as \`r_below\` rises, which one hot pixel can cause. \
+it, and search whatever the sign of r. \`coloc2\` also stops as soon as \`r_below\` rises, which one hot pixel can cause, and takes values up to 2²⁴. \
 Neither suits images scaled to 0 … 1. Coloc 2's r "above threshold" is over A or B, and is not offered.
 
 pewlib fits by ordinary least squares and climbs from the bottom, so its thresholds are not comparable; its r is \

@@ -23,6 +23,8 @@ const SIDE = 384;
 const WHITE = [255, 255, 255] as const;
 const FIT_COLOUR = '#d55e00';
 const CONSTANT_BIN = 6;
+/** Fewer than the pixels between the limits. */
+const MOST_CELLS = 360;
 
 /** Viridis without its last yellows, which are lost on white. */
 function countColours(): ColourMap {
@@ -32,7 +34,7 @@ function countColours(): ColourMap {
 
 /** The counts, top row first. Where bins are finer than the frame's pixels, a cell takes its fullest, so none is lost. */
 function cellsOf({ data, width: bins }: Block): { cells: Float64Array; side: number } {
-  const side = Math.min(bins, SIDE);
+  const side = Math.min(bins, MOST_CELLS);
   const cells = new Float64Array(side * side);
   const cellOf = (bin: number): number => Math.floor(((bin + 0.5) * side) / bins);
   for (let i = 0; i < data.length; i++) {

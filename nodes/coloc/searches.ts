@@ -1,5 +1,6 @@
 /* The ways to find the thresholds below which two channels are no longer correlated. */
 import { type DType, rangeOf } from '../../engine/data/dtype.js';
+import { ScopeflowError } from '../../engine/errors.js';
 import { defineScan, type Scanner } from './analysis.js';
 import { type Covariance, type Line, meanOf, orthogonalLine } from './covariance.js';
 import { correlationsBelow } from './descent.js';
@@ -10,6 +11,7 @@ const MOST_STEPS = 65535;
 const FRACTIONAL_STEPS = 4096;
 /** Coloc 2's walk ends at an r below this. */
 const COLOC2_ZERO = 1e-4;
+const MOST_TRIES = 2 ** 24;
 
 /** The thresholds of `a` and `b`. */
 export type Point = readonly [number, number];
@@ -111,6 +113,11 @@ export async function searchColoc2(
   }
 
   const tries = Math.max(Math.floor(max), 1);
+  if (tries > MOST_TRIES) {
+    throw new ScopeflowError(
+      `the method "coloc2" steps down by 1 from at most ${MOST_TRIES}, but a value is ${max}; use "costes" or "coloc2-bisection"`,
+    );
+  }
   // On a falling line one threshold rises, so each try needs its own scan. There the walk mostly ends at once.
   const most = line.slope > 0 ? MOST_STEPS : 1;
   for (let done = 0, before = NaN; done < tries; done += most) {

@@ -1,7 +1,7 @@
 import { Block } from '../../engine/compute/block.js';
 import { indices } from '../../engine/compute/concurrency.js';
 import { defineKernel } from '../../engine/compute/kernel.js';
-import { bytesOf } from '../../engine/data/dtype.js';
+import { bytesOf, type DType } from '../../engine/data/dtype.js';
 import { converted } from '../../engine/expression/rows.js';
 import { foldIndex } from '../../engine/math/convolve.js';
 import { hasNaN } from '../../engine/math/moments.js';
@@ -15,8 +15,11 @@ import { reachesAt, type Run, type Window, WINDOW_HELP, windowParams } from './w
 
 /** Tiles keep the window's planes in the processor's cache, and the number of distinct floats small. */
 const TILE = 128;
+const tileWidthFor = (dtype: DType): number => (bytesOf(dtype) <= 2 ? 8 * TILE : TILE);
+/** Bytes for each pixel of a padded tile, at most. */
+const TILE_SCRATCH = 32;
 /** The largest windows for which a network beats a sliding histogram, by the bytes in a sample. */
-const NETWORK_LIMITS: Readonly<Record<number, number>> = { 1: 81, 2: 49, 4: 125, 8: 81 };
+const NETWORK_LIMITS: Readonly<Record<number, number>> = { 1: 169, 2: 125, 4: 169, 8: 125 };
 
 interface Params {
   readonly window: Window;
@@ -72,7 +75,7 @@ const filterMedians = defineKernel(
   ({ inputs, output, window, planes, top, left }: RegionArgs<Params>) => {
     const { radius, radiusZ } = window;
     const stack = planes.map((plane) => inputs[plane]);
-    const tileWidth = bytesOf(output.dtype) <= 2 ? 8 * TILE : TILE;
+    const tileWidth = tileWidthFor(output.dtype);
     for (let y = 0; y < output.height; y += TILE) {
       const height = Math.min(TILE, output.height - y);
       const runs = runsOf(window, height + 2 * radius);
@@ -100,10 +103,12 @@ the middle two.`,
   inputs: { image: 'image' },
   outputs: { image: 'image' },
   params: windowParams('square', 200),
-  run({ image }, params) {
+  run({ image }, params, work) {
     const { shape } = image.description;
     const window = { radius: params.radius, radiusZ: params.radiusZ, shape: params.shape };
     const { radius, radiusZ } = window;
+    const tilePixels = (TILE + 2 * radius) * (tileWidthFor(image.description.dtype) + 2 * radius);
+    work.checkMemory((2 * radiusZ + 1) * tilePixels * TILE_SCRATCH, 'the window', 'use a smaller radius or radiusZ');
     const { source, reading } = withNeighbours(image, { z: radiusZ, y: radius });
     return {
       image: mapRegions(image.description, reading, filterMedians, (region) => {

@@ -91,6 +91,13 @@ describe('coloc.costes', () => {
     expect(errorOf(found, searched(voxels, 'costes', 4096))).toBeLessThan(1e-9);
   });
 
+  it('walks on as Coloc 2 does past its first 65535 steps, and refuses a walk without an end', async () => {
+    const exact = [0, 2, 4, 6, 8, 50000, 70000, 90000].map((value) => [value, value]);
+    expect(await costes(exact, 'uint32', 'coloc2')).toMatchObject({ threshold_a: 1, threshold_b: 1 });
+    const huge = exact.map((voxel) => voxel.map((value) => value * 1e20));
+    await expect(costes(huge, 'float64', 'coloc2')).rejects.toThrow(/steps down by 1 from at most 16777216/);
+  });
+
   it('gives a line but no thresholds for a negative control', async () => {
     const found = await costes(stained(200, 1, -0.8), 'uint8', 'costes');
     expect(found.slope).toBeLessThan(0);

@@ -102,8 +102,8 @@ describe('filter.median', () => {
 
   it.each([
     ['uint16', 1, 65535],
-    ['uint16', 4, 65535],
-    ['float32', 6, 1],
+    ['uint16', 6, 65535],
+    ['float32', 7, 1],
   ])('joins its tiles without a seam for %s at radius %d', async (dtype, radius, top) => {
     const shape = { z: 1, y: 2, x: 1100 };
     const values = noise(2200, 1, 0, top).map(isFloat(dtype) ? Math.fround : Math.floor);
