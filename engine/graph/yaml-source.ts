@@ -18,6 +18,7 @@ import { quote } from '../text/suggest.js';
 const MOST_BYTES = 5e6;
 const MOST_VALUES = 2e6;
 const MOST_DEPTH = 64;
+const NO_BREAK = 'the line has a no-break space, as text copied from a page may; type a plain one';
 
 export type Mapping = Record<string, unknown>;
 
@@ -37,8 +38,7 @@ function syntaxMessage({ code, message, pos }: YAMLError, text: string): string 
   const start = text.lastIndexOf('\n', pos[0] - 1) + 1;
   const line = text.slice(start, pos[0] + 200).split('\n', 1)[0];
   if (/^ *\t/.test(line)) return 'the line is indented with a tab; YAML needs spaces';
-  if (/^ *\u00a0|:\u00a0/.test(line))
-    return 'the line has a no-break space, as text copied from a page may; type a plain one';
+  if (/^ *\u00a0|:\u00a0/.test(line)) return NO_BREAK;
   if (line.startsWith('```')) return 'this is the fence of a Markdown block; remove it, and the one at the other end';
   if (code === 'BAD_DQ_ESCAPE')
     return `${message}; put a Windows path in single quotes, or write it with forward slashes`;
@@ -167,6 +167,7 @@ export class YamlSource {
     for (const pair of node.items) {
       const slot = slotOf(pair.key, pair.value);
       const key = isScalar(pair.key) ? (pair.key.source ?? '') : String(pair.key);
+      if (key.startsWith('\u00a0')) this.#refuse(pair.key as Node, NO_BREAK);
       const value = this.#convert(pair.value, depth + 1);
       if (slots.has(key)) {
         this.#problems.push(this.#problemAt(slot.keyOffset, `${quote(key)} is given twice; rename or remove one`));

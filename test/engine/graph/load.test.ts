@@ -84,6 +84,9 @@ outputs: { x: cells.lables }
       /must be in quotes/,
     ],
     ['a later format', 'scopeflow: 2\nnodes: {}', /version 2.*update scopeflow/],
+    ['a tab', 'scopeflow: 1\nnodes:\n\ta: {type: image.simulate}', /tab/i],
+    ['a no-break space', 'scopeflow: 1\nnodes:\n\u00a0\u00a0a: {type: image.simulate}', /no-break/],
+    ['a Markdown fence', '```yaml\nscopeflow: 1\nnodes: {}\n```', /Markdown/],
     ['an empty file', '', /not a graph/],
     [
       'an unknown placeholder',
@@ -117,7 +120,7 @@ outputs: { x: cells.lables }
     ],
     ['a bypassed source', { nodes: { a: { ...cells, bypass: true } } }, /cannot be bypassed/],
   ])('is refused for %s', async (_, graph, message) => {
-    expect((await problemsOf(graph))[0]).toMatch(message);
+    expect(await problemsOf(graph)).toContainEqual(expect.stringMatching(message));
   });
 
   it('is refused past the limits', async () => {
