@@ -1,9 +1,9 @@
-import { lstatSync, readdirSync, renameSync, type Stats, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, lstatSync, readdirSync, renameSync, type Stats, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { fileError, ScopeflowError } from '../errors.js';
 import { BUILD } from '../version.js';
-import { isRecorded, type ResultRecord, stampOf, writeRecord } from './record.js';
+import { isRecorded, RECORD_FOLDER, type ResultRecord, stampOf, writeRecord } from './record.js';
 import { Staging } from './staging.js';
 
 export type Origin = Pick<ResultRecord, 'node' | 'fingerprint' | 'inputs'>;
@@ -19,6 +19,7 @@ export class Results implements Disposable {
   readonly written: string[] = [];
   readonly #inputs = new Set<string | undefined>();
   readonly #inputFolders = new Set<string>();
+  readonly #writable = new Set<string>();
   readonly #staging = new Staging();
 
   constructor(
@@ -35,10 +36,11 @@ export class Results implements Disposable {
     }
   }
 
-  /** Refuses a path that holds an input, or something that no run wrote. Gives what is there and may go. */
+  /** Refuses a path that cannot be written, or holds an input or something that no run wrote. Gives what is there and may go. */
   check(path: string): Stats | undefined {
     try {
       const present = lstatSync(path, { throwIfNoEntry: false });
+      this.#checkWritable(dirname(path));
       if (!present) return undefined;
       const identity = identityOf(path);
       if (identity !== undefined && this.#inputs.has(identity)) {
@@ -74,12 +76,22 @@ export class Results implements Disposable {
           await this.#replace(join(folder, name), present[index], staging, origin);
       });
     } catch (error) {
+      // The temporary name would mean nothing to the user.
+      if (error instanceof ScopeflowError && error.file?.startsWith(join(folder, RECORD_FOLDER)))
+        error.file = undefined;
       throw fileError(error, 'write', path);
     }
   }
 
   [Symbol.dispose](): void {
     this.#staging[Symbol.dispose]();
+  }
+
+  #checkWritable(folder: string): void {
+    if (this.#writable.has(folder)) return;
+    if (existsSync(folder) || dirname(folder) === folder) accessSync(folder, constants.W_OK);
+    else this.#checkWritable(dirname(folder));
+    this.#writable.add(folder);
   }
 
   async #replace(path: string, present: Stats | undefined, staging: string, origin: Origin): Promise<void> {

@@ -49,7 +49,7 @@ const dawdler = (onStrip = () => {}) =>
         writeFileSync(staged, 'half');
         await sweep(image, work, async (_, region) => {
           for (let i = 0; i < turns; i++) await turn();
-          onStrip(region);
+          onStrip(region, staged);
         });
       });
       return { done: 1 };
@@ -227,12 +227,13 @@ describe('results', () => {
       () => Object.assign(new Error('ENOSPC'), { code: 'ENOSPC' }),
       /node "save": .*result: cannot write: the disk is full/,
     ],
+    ['a refusal of the temporary file', (staged) => new ScopeflowError('no', { file: staged }), /out.result: no$/],
     ['a refusal', () => new ScopeflowError('bad pixels'), /bad pixels/],
     ['a fault', () => new RangeError('oops'), /node "save": unexpected fault: oops/],
   ])('leave nothing behind after %s', async (_, fault, message) => {
     const folder = folderWith();
-    const failing = dawdler(({ z }) => {
-      if (z === 20) throw fault();
+    const failing = dawdler(({ z }, staged) => {
+      if (z === 20) throw fault(staged);
     });
     await expect(
       run(
