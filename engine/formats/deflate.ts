@@ -18,29 +18,32 @@ const LEAST_BYTES = 8192;
 const MOST_REPEATS = 0.05;
 
 /** Huffman's lengths for symbols that occur so often. Rare ones are counted as more frequent until none is too long. */
-function codeLengths(counts: readonly number[]): number[] {
-  const symbols = [...counts.keys()].filter((symbol) => counts[symbol] > 0).sort((a, b) => counts[a] - counts[b]);
-  const leaves = symbols.length;
-  for (let least = counts.reduce((sum, count) => sum + count) / 2 ** LONGEST_CODE; ; least *= 2) {
-    const weights = symbols.map((symbol) => Math.max(counts[symbol], least));
-    const parents: number[] = [];
+function codeLengths(counts: Uint32Array, total: number): Uint8Array {
+  // This runs for every strip, mostly before it is optimised, so it keeps to typed arrays and plain loops.
+  let leaves = 0;
+  const keys = new Float64Array(counts.length);
+  for (let symbol = 0; symbol < counts.length; symbol++)
+    if (counts[symbol] > 0) keys[leaves++] = counts[symbol] * 512 + symbol;
+  keys.subarray(0, leaves).sort();
+  const nodes = 2 * leaves - 1;
+  const [weights, parents, depths] = [new Float64Array(nodes), new Uint16Array(nodes), new Uint8Array(nodes)];
+  const lengths = new Uint8Array(counts.length);
+  for (let least = total / 2 ** LONGEST_CODE, longest = Infinity; longest > LONGEST_CODE; least *= 2) {
+    weights.fill(0);
+    for (let leaf = 0; leaf < leaves; leaf++) weights[leaf] = Math.max(counts[keys[leaf] & 511], least);
     // Leaves and joined nodes are each in rising order, so the lightest is at the head of one or the other.
-    for (let leaf = 0, joined = leaves; weights.length < 2 * leaves - 1;) {
-      let weight = 0;
-      for (let child = 0; child < 2; child++) {
-        const lightest = leaf < leaves && !(weights[joined] < weights[leaf]) ? leaf++ : joined++;
-        parents[lightest] = weights.length;
-        weight += weights[lightest];
-      }
-      weights.push(weight);
+    for (let leaf = 0, joined = leaves, child = 0; child < nodes - 1; child++) {
+      const parent = leaves + (child >> 1);
+      const lightest = leaf < leaves && (joined === parent || weights[leaf] <= weights[joined]) ? leaf++ : joined++;
+      parents[lightest] = parent;
+      weights[parent] += weights[lightest];
     }
-    const depths = weights.fill(0);
-    for (let node = depths.length - 2; node >= 0; node--) depths[node] = depths[parents[node]] + 1;
-    if (Math.max(...depths) > LONGEST_CODE) continue;
-    const lengths = counts.map(() => 0);
-    symbols.forEach((symbol, leaf) => (lengths[symbol] = depths[leaf]));
-    return lengths;
+    longest = 0;
+    for (let node = nodes - 2; node >= 0; node--)
+      longest = Math.max(longest, (depths[node] = depths[parents[node]] + 1));
   }
+  for (let leaf = 0; leaf < leaves; leaf++) lengths[keys[leaf] & 511] = depths[leaf];
+  return lengths;
 }
 
 function reversed(code: number, length: number): number {
@@ -49,30 +52,31 @@ function reversed(code: number, length: number): number {
   return result;
 }
 
-/** Deflate's canonical codes, turned round as they are packed. */
-function codesOf(lengths: readonly number[]): number[] {
-  const counts = Array<number>(LONGEST_CODE + 1).fill(0);
-  for (const length of lengths) if (length > 0) counts[length]++;
-  const next = [0];
-  for (let length = 1; length <= LONGEST_CODE; length++) next[length] = (next[length - 1] + counts[length - 1]) << 1;
-  return lengths.map((length) => reversed(next[length]++, length));
+/** Notes each symbol's canonical code, turned round as it is packed, above 8 bits of length. */
+function noteCodes(codes: Uint32Array, lengths: Uint8Array): void {
+  for (let length = 1, code = 0; length <= LONGEST_CODE; length++, code <<= 1) {
+    for (let symbol = 0; symbol <= END; symbol++)
+      if (lengths[symbol] === length) codes[symbol] = (reversed(code++, length) << 8) | length;
+  }
 }
 
 /** Writes `length` bits of `value` after the first `at` bits, clears the rest of that byte, and gives the new end. */
 function putBits(bytes: Uint8Array, at: number, value: number, length: number): number {
-  const [byte, used] = [Math.floor(at / 8), at % 8];
+  const byte = Math.floor(at / 8);
+  const used = at % 8;
   const word = (bytes[byte] & ((1 << used) - 1)) | (value << used);
   for (let index = 0; index < 3; index++) bytes[byte + index] = word >> (8 * index);
   return at + length;
 }
 
 /** The header of a block whose code lengths take four bits each. Gives the new end. */
-function putHeader(bytes: Uint8Array, at: number, lengths: readonly number[], isLast: boolean): number {
+function putHeader(bytes: Uint8Array, at: number, lengths: Uint8Array, isLast: boolean): number {
   at = putBits(bytes, at, isLast ? 0b101 : 0b100, 3);
   // 257 literal codes, 2 distance codes, 19 code length codes, of which the three for repeats are unused.
   at = putBits(bytes, at, (15 << 10) | (1 << 5), 14);
   for (let index = 0; index < 19; index++) at = putBits(bytes, at, index < 3 ? 0 : 4, 3);
-  for (const length of [...lengths, 1, 1]) at = putBits(bytes, at, reversed(length, 4), 4);
+  for (let index = 0; index <= END + 2; index++)
+    at = putBits(bytes, at, reversed(index > END ? 1 : lengths[index], 4), 4);
   return at;
 }
 
@@ -87,10 +91,10 @@ function putCodes(target: Block, at: number, { address, byteLength }: Block, isL
   using table = Block.zeros('uint32', 4 * END);
   const { data } = table;
   simd().countBytes(table.address, address, byteLength);
-  const counts = Array.from({ length: END }, (_, i) => data[i] + data[END + i] + data[2 * END + i] + data[3 * END + i]);
-  const lengths = codeLengths([...counts, 1]);
-  const codes = codesOf(lengths);
-  for (let byte = 0; byte < END; byte++) data[byte] = (codes[byte] << 8) | lengths[byte];
+  for (let i = END; i < 4 * END; i++) data[i % END] += data[i];
+  data[END] = 1;
+  const lengths = codeLengths(data.subarray(0, END + 1), byteLength);
+  noteCodes(data, lengths);
   const bits = simd().packCodes(
     target.address,
     putHeader(bytes, at, lengths, isLast),
@@ -98,7 +102,7 @@ function putCodes(target: Block, at: number, { address, byteLength }: Block, isL
     byteLength,
     table.address,
   );
-  return putBits(bytes, bits, codes[END], lengths[END]);
+  return putBits(bytes, bits, data[END] >> 8, lengths[END]);
 }
 
 export const adler32 = ({ address, byteLength }: Block): number => simd().adler32(address, byteLength) >>> 0;

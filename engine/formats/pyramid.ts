@@ -9,6 +9,7 @@ import samples from './arrays/samples.wasm.js';
 import means from './pyramid.wasm.js';
 
 const COARSEST_EDGE = 512;
+const USUAL_BAND_PIXELS = 2 ** 21;
 /** For the bands in flight, and again for those of coarser levels that wait for their second half. */
 const BANDS_BYTES = 96e6;
 
@@ -81,7 +82,11 @@ export async function sweepPyramid(
   const size = {
     count: planeCount(shape) * Math.ceil(shape.y / rows),
     bytes: planeCount(shape) * shape.y * shape.x * bytesOf(dtype),
-    width: Math.max(1, Math.floor(BANDS_BYTES / bandBytes)),
+    // A tall band is read and written in parts on several threads, and may stand for far more pixels upstream.
+    width: Math.max(
+      bandBytes > BANDS_BYTES / 2 ? 1 : 2,
+      Math.floor((work.width * USUAL_BAND_PIXELS) / (rows * shape.x)),
+    ),
   };
   let earlier = Promise.resolve();
   try {

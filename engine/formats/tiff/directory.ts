@@ -3,8 +3,10 @@ import type { ByteSource } from '../bytes/source.js';
 import { checkTextSize, corrupt } from '../refusals.js';
 import { TYPE_SIZES } from './tags.js';
 
-const READ_AHEAD = 1024;
+const READ_AHEAD = 4000;
 const MOST_ENTRIES = 65535;
+/** Where a directory's entries start, and the size of one. */
+const ENTRIES = { classic: [2, 12], big: [8, 20] };
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
@@ -46,42 +48,56 @@ export class Tiff {
   }
 
   #long8(view: DataView, at: number): number {
-    const [low, high] = this.isLittle ? [at, at + 4] : [at + 4, at];
-    return view.getUint32(high, this.isLittle) * 2 ** 32 + view.getUint32(low, this.isLittle);
+    const { isLittle } = this;
+    return (
+      view.getUint32(isLittle ? at + 4 : at, isLittle) * 2 ** 32 + view.getUint32(isLittle ? at : at + 4, isLittle)
+    );
   }
 }
 
 /**
  * The entries of one directory, with nothing parsed until it is asked for and every range checked first. Opening a
- * file surveys all its pages with this, since parsing each in full takes ten times as long.
+ * file surveys all its pages with this, since geotiff takes seconds to parse thousands.
  */
 export class Directory {
   /** The offset of the next one, or 0. */
   readonly next: number;
   /** From the start of the directory on. */
-  readonly #bytes: Buffer;
   readonly #view: DataView;
   /** Where each tag's entry starts. Of two with one tag, the first counts. */
-  readonly #entries = new Map<number, number>();
+  readonly #entries: ReadonlyMap<number, number>;
+  readonly #end: number;
 
+  /** In a chain, the `previous` directory usually has the same tags, and has often read this one's bytes too. */
   constructor(
     readonly tiff: Tiff,
     readonly offset: number,
+    previous?: Directory,
   ) {
     const { source, wordSize, isBig, isLittle } = tiff;
-    const [first, step] = isBig ? [8, 20] : [2, 12];
-    let bytes = source.bytes(offset, Math.max(first, Math.min(READ_AHEAD, source.size - offset)));
-    const count = isBig ? tiff.word(viewOf(bytes), 0) : viewOf(bytes).getUint16(0, isLittle);
+    const [first, step] = isBig ? ENTRIES.big : ENTRIES.classic;
+    const distance = previous ? offset - previous.offset : 0;
+    const isAtHand = previous && distance > 0 && distance + previous.#end + wordSize <= previous.#view.byteLength;
+    let view = isAtHand
+      ? new DataView(previous.#view.buffer, previous.#view.byteOffset + distance, previous.#view.byteLength - distance)
+      : viewOf(source.bytes(offset, Math.max(first, Math.min(READ_AHEAD, source.size - offset))));
+    const count = isBig ? tiff.word(view, 0) : view.getUint16(0, isLittle);
     if (count > MOST_ENTRIES) throw corrupt(`a directory claims ${count} entries`, source.path);
-    const end = first + count * step;
-    if (bytes.length < end + wordSize) bytes = source.bytes(offset, end + wordSize);
-    this.#bytes = bytes;
-    this.#view = viewOf(bytes);
-    for (let at = end - step; at >= first; at -= step) {
-      if (TYPE_SIZES[this.#view.getUint16(at + 2, isLittle)] > 0)
-        this.#entries.set(this.#view.getUint16(at, isLittle), at);
-    }
-    this.next = tiff.word(this.#view, end);
+    const end = (this.#end = first + count * step);
+    if (view.byteLength < end + wordSize) view = viewOf(source.bytes(offset, end + wordSize));
+    this.#view = view;
+    this.next = tiff.word(view, end);
+    let alike = previous && previous.#end === end ? previous : undefined;
+    for (let at = first; alike && at < end; at += step)
+      if (alike.#view.getInt32(at) !== view.getInt32(at)) alike = undefined;
+    const entries = new Map<number, number>();
+    for (let at = end - step; !alike && at >= first; at -= step)
+      if (TYPE_SIZES[view.getUint16(at + 2, isLittle)] > 0) entries.set(view.getUint16(at, isLittle), at);
+    this.#entries = alike ? alike.#entries : entries;
+  }
+
+  get #bytes(): Buffer {
+    return Buffer.from(this.#view.buffer, this.#view.byteOffset, this.#view.byteLength);
   }
 
   /** How many values a tag has; 0 if it is absent. */
@@ -100,14 +116,15 @@ export class Directory {
     const at = this.#entries.get(tag);
     if (at === undefined) return undefined;
     const { tiff } = this;
-    const type = this.#view.getUint16(at + 2, tiff.isLittle);
-    const isAlone = tiff.word(this.#view, at + 4) === 1 && TYPE_SIZES[type] <= tiff.wordSize;
-    return isAlone ? tiff.value(this.#view, at + 4 + tiff.wordSize, type) : this.numbers(tag, 1).at(0);
+    return this.#isAlone(tag)
+      ? tiff.value(this.#view, at + 4 + tiff.wordSize, this.#typeOf(tag))
+      : this.numbers(tag, 1).at(0);
   }
 
   numbers(tag: number, most = Infinity): number[] {
     const count = Math.min(this.count(tag), most);
     if (count === 0) return [];
+    if (this.#isAlone(tag)) return [this.number(tag) as number];
     const type = this.#typeOf(tag);
     const view = viewOf(this.#valuesOf(tag, count));
     const values: number[] = [];
@@ -127,12 +144,10 @@ export class Directory {
   /** The directory's own bytes, with the entries of all other tags emptied. */
   only(tags: readonly number[]): Uint8Array {
     const bytes = new Uint8Array(this.#bytes);
-    const view = viewOf(bytes);
     const { isBig, isLittle } = this.tiff;
     const kept = new Set(tags.map((tag) => this.#entries.get(tag)));
-    const [first, step] = isBig ? [8, 20] : [2, 12];
-    const count = isBig ? this.tiff.word(view, 0) : view.getUint16(0, isLittle);
-    for (let at = first; at < first + count * step; at += step) {
+    const [first, step] = isBig ? ENTRIES.big : ENTRIES.classic;
+    for (let at = first; at < this.#end; at += step) {
       if (!kept.has(at)) bytes.fill(0, at, at + step).fill(1, at + (isLittle ? 2 : 3), at + (isLittle ? 3 : 4));
     }
     return bytes;
@@ -144,6 +159,11 @@ export class Directory {
     if (length > this.tiff.wordSize) this.tiff.source.window(this.pointer(tag), length);
   }
 
+  /** Whether a tag has one value, within its entry. */
+  #isAlone(tag: number): boolean {
+    return this.count(tag) === 1 && TYPE_SIZES[this.#typeOf(tag)] <= this.tiff.wordSize;
+  }
+
   #typeOf(tag: number): number {
     return this.#view.getUint16((this.#entries.get(tag) as number) + 2, this.tiff.isLittle);
   }
@@ -153,7 +173,7 @@ export class Directory {
     const size = TYPE_SIZES[this.#typeOf(tag)];
     const isInline = this.count(tag) * size <= wordSize;
     const at = isInline ? (this.#entries.get(tag) as number) + 4 + wordSize : this.pointer(tag) - this.offset;
-    const isAtHand = at >= 0 && at + count * size <= this.#bytes.length;
+    const isAtHand = at >= 0 && at + count * size <= this.#view.byteLength;
     return isAtHand ? this.#bytes.subarray(at, at + count * size) : source.bytes(this.offset + at, count * size);
   }
 }

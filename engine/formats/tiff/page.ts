@@ -185,13 +185,13 @@ export function chainOf(tiff: Tiff): Chain {
   const pages = [pageOf(first, isLsm ? 0 : undefined)];
   const seen = new Set([first.offset]);
   let lastFull = pages[0];
-  for (let { next } = first; next !== 0;) {
+  for (let directory = first, { next } = first; next !== 0;) {
     if (seen.has(next)) throw corrupt('its directories form a loop', tiff.source.path);
     if (seen.add(next).size > MOST_PLANES) throw tooLarge(`it has over ${MOST_PLANES} pages`);
     try {
-      const directory = new Directory(tiff, next);
-      // Micro-Manager leaves the last link pointing at the empty space where it would have written the next page.
-      if (directory.count(TAG.ImageWidth) === 0 && directory.next === 0) break;
+      directory = new Directory(tiff, next, directory);
+      // A writer that was stopped leaves its last link pointing at space that it had not filled.
+      if (directory.count(TAG.ImageWidth) === 0 && directory.next === 0) return { first, pages, cutAt: next };
       // A compressed page's end is only a bound, and thumbnails may lie anywhere; a page is never 2 GiB long.
       const page = pageOf(directory, isLsm ? Math.max(0, lastFull.end - 2 ** 31) : undefined);
       if (!page.isReduced) lastFull = page;
