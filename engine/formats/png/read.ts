@@ -87,13 +87,17 @@ function decodeBatch({ pass, rows, bytes }: Batch, header: Header, firstRow: num
   bytes.set(batch.data.subarray(rows * pitch));
 }
 
-const decodePng = defineKernel(import.meta.url, 'decodePng', async ({ file, output }: Record<string, Block>) => {
-  const source = new BufferSource('', file.bytes);
-  const header = headerOf(source);
-  for await (const batch of batchesOf(source, header))
-    decodeBatch(batch, header, output.address + batch.y * header.width * pixelBytes(header));
-  decodeSamples(output, encodingOf(header));
-});
+const decodePng = defineKernel(
+  import.meta.url,
+  'decodePng',
+  async ({ path, file, output }: { path: string; file: Block; output: Block }) => {
+    const source = new BufferSource(path, file.bytes);
+    const header = headerOf(source);
+    for await (const batch of batchesOf(source, header))
+      decodeBatch(batch, header, output.address + batch.y * header.width * pixelBytes(header));
+    decodeSamples(output, encodingOf(header));
+  },
+);
 
 async function* plainRows(source: ByteSource, header: Header): AsyncGenerator<Uint8Array> {
   const decoded = (batch: Batch): Uint8Array => {
@@ -121,7 +125,7 @@ function arrayOf(source: ByteSource, header: Header): StoredArray {
     async decode(_, output, work) {
       using file = Block.of('uint8', source.size);
       await source.readInto(file.bytes, 0);
-      await work.compute(decodePng, { file, output });
+      await work.compute(decodePng, { path: source.path, file, output });
     },
   });
   const rows = new StreamSource(source.path, size, () => plainRows(source, header));

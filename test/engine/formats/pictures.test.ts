@@ -49,6 +49,11 @@ describe('PNG', () => {
     expect(largestError(data, samples)).toBe(0);
   });
 
+  it('names the file whose chunk is longer than itself', async () => {
+    const path = altered(pngOf(4, 4, Buffer.alloc(20)), (bytes) => bytes.writeUInt32BE(999, 33));
+    await expect(loaded(path)).rejects.toThrow('a.png: the file is truncated');
+  });
+
   it('refuses pixels that do not match the header', async () => {
     await expect(loaded(pngOf(4, 4, Buffer.alloc(19)))).rejects.toThrow(/corrupt.*fewer/);
     await expect(loaded(pngOf(4, 4, Buffer.alloc(2e7)))).rejects.toThrow(/corrupt.*more/);
