@@ -13,7 +13,7 @@ import { runAndReport } from './run.js';
 /** The flags that stand for a node's parameter of the same name. */
 const PARAMETERS = {
   read: ['series', 'level', 'dataset', 'axes', 'shape', 'dtype', 'incomplete'],
-  write: ['compression', 'tile', 'pyramid', 'imagej'],
+  write: ['compression', 'tile', 'pyramid', 'imagej', 'ngff', 'quality'],
 };
 
 async function graphFor(input: string, output: string, flags: SettingFlags & Record<string, unknown>): Promise<Graph> {
