@@ -1,7 +1,12 @@
 import type { ZSTDDecoder } from 'zstddec';
 
+/** numcodecs' own declarations do not resolve under Node's rules for modules. */
+interface Encoder {
+  encode(bytes: Uint8Array): Promise<Uint8Array>;
+}
+
 let decoder: Promise<ZSTDDecoder> | undefined;
-let encoder: Promise<{ encode(bytes: Uint8Array): Uint8Array | Promise<Uint8Array> }> | undefined;
+let encoder: Promise<Encoder> | undefined;
 
 /** geotiff's own decoder, called directly so that its output can be bounded. */
 async function loadDecoder(): Promise<ZSTDDecoder> {
@@ -16,6 +21,6 @@ export async function decodeZstd(bytes: Uint8Array, most: number): Promise<Uint8
 }
 
 export async function encodeZstd(bytes: Uint8Array): Promise<Uint8Array> {
-  encoder ??= import('numcodecs/zstd').then(({ default: Zstd }) => Zstd.fromConfig({ id: 'zstd', level: 1 }));
+  encoder ??= import('numcodecs/zstd').then(({ default: Zstd }) => new (Zstd as new (level: number) => Encoder)(1));
   return (await encoder).encode(bytes);
 }

@@ -38,4 +38,4 @@ export interface Codec {
 export const isCodec = (name: string): name is Codec['name'] => Object.hasOwn(DECODERS, name);
 
 export const decodeWith = ({ name, size }: Codec, input: Block, output: Block): number | Promise<number> =>
-  (DECODERS[name] as Decode)(input, output, size);
+  DECODERS[name](input, output, size);

@@ -8,7 +8,8 @@ async function madeIn(rounds: number, bytes: number, sets: number) {
   let made = 0;
   for (let step = 0; step < sets * rounds * 12; step++) {
     const key = `${Math.floor(step / rounds / 12)},${step % 12}`;
-    using _ = await cache.get(key, 'node', async () => (made++, [Block.of('uint8', bytes)]));
+    using blocks = await cache.get(key, 'node', async () => (made++, [Block.of('uint8', bytes)]));
+    expect(blocks[0].length).toBe(bytes);
   }
   cache.clear();
   return made;

@@ -51,9 +51,9 @@ const imageAt = (path: string) => ({ [`${path}/.zattrs`]: IMAGE, [`${path}/0/.za
 describe('OME-Zarr', () => {
   it.each([0.4, 0.5] as const)('keeps the whole description in version %s', async (ngff) => {
     const path = await saved(image(shape, 'uint16', pixels, known), 'a.zarr', { ngff, pyramid: 2 });
-    const { pixels: back, warnings: _, ...description } = await loaded(path);
+    const { pixels: back, warnings, ...description } = await loaded(path);
     expect(description).toEqual({ ...known, shape, dtype: 'uint16', kind: 'intensity' });
-    expect(back).toEqual(pixels);
+    expect([back, warnings]).toEqual([pixels, []]);
     expect(await loaded(path, { level: 1 })).toMatchObject({ pixelSize: { x: 1, y: 0.5 }, position: { x: -9.75 } });
   });
 
