@@ -92,12 +92,21 @@ export class Plan {
     );
     let masked = prepared;
     if (flags.with_mask) {
-      masked = this.#add(
-        'masked',
-        'image.math',
-        { a: prepared, b: 'maps.mask' },
-        { expression: 'b ? a : 0', dtype: 'float64' },
-      );
+      // Upscaled blocks that the edge cuts would count for less in a histogram, so they take the mask of the maps.
+      masked =
+        roisize > 1
+          ? this.#add(
+              'masked',
+              'image.math',
+              { a: prepared, b: 'maps.mask' },
+              { expression: 'b ? a : 0', dtype: 'float64' },
+            )
+          : this.#add(
+              'masked',
+              'sli.mask',
+              { image: prepared },
+              level === 'auto' ? { method: level } : { threshold: level },
+            );
       this.#save(
         '_background_mask',
         this.#add('background', 'image.math', { a: 'maps.mask' }, { expression: 'not a' }),
