@@ -69,7 +69,9 @@ export function mapProfiles<Params extends object>(job: ProfileJob<Params>, work
     0,
   );
   work.checkMemory(rowBytes, 'one row of profiles');
-  const [most, grain] = [Math.max(1, Math.floor(STRIP_BYTES / rowBytes)), grainOf(inputs[0].reading)];
+  // A binned input likes thin strips, since each stands for many more rows.
+  const most = Math.min(inputs[0].reading.rows, Math.max(1, Math.floor(STRIP_BYTES / rowBytes)));
+  const grain = grainOf(inputs[0].reading);
   const rows = Math.min(shape.y, grain <= most ? most - (most % grain) : most);
   const readers = inputs.map((image) => stripReader(image, rows, work));
 

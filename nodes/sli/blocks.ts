@@ -7,6 +7,8 @@ import { filled } from '../../engine/pixels/bands.js';
 import { binned } from '../../engine/pixels/bin.js';
 import { mapRegions, type RegionArgs, regionalImage } from '../../engine/pixels/map-regions.js';
 
+const STRIP_PIXELS = 2 ** 17;
+
 /** Blocks of one size along an axis. */
 interface Run {
   readonly first: number;
@@ -88,7 +90,9 @@ export function upscaled(blocks: Image, size: number, original: Description): Im
     const [bottom, right] = [Math.ceil((region.y + region.height) / size), Math.ceil((region.x + region.width) / size)];
     return { ...region, y, x, height: bottom - y, width: right - x };
   };
-  const reading = { ...blocks.reading, rows: Math.min(shape.y, blocks.reading.rows), grain: 1 };
+  // Thin strips, as a dozen maps may be written at once.
+  const rows = Math.min(shape.y, blocks.reading.rows * size, Math.ceil(STRIP_PIXELS / shape.x));
+  const reading = { rows, order: blocks.reading.order, grain: 1 };
   return mapRegions(description, reading, repeatBlocks, (region) => ({
     reads: [[blocks, blocksUnder(region)]],
     params: { size, top: region.y % size, left: region.x % size },

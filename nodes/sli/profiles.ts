@@ -3,6 +3,7 @@ import type { Chunk } from './chunk.js';
 import type { Normalise, Search, Significance } from './params.js';
 import { PeakList } from './peak-list.js';
 import simd from './peaks.wasm.js';
+import transposing from './profiles.wasm.js';
 
 /** What a prominence is multiplied by, from the row `a` of means and `b` of ranges. */
 const SCALES: Readonly<Record<Normalise, string>> = {
@@ -47,7 +48,7 @@ export class Profiles {
   read(planes: readonly Block[]): void {
     const { chunk } = this;
     chunk.load(planes);
-    simd().gather(this.#profiles, this.min, chunk.samples, chunk.stride, chunk.pixels, chunk.angles);
+    transposing().gather(this.#profiles, this.min, chunk.samples, chunk.stride, chunk.pixels, chunk.angles);
     chunk.evaluate('a - b', this.#ranges, this.max, this.min);
   }
 

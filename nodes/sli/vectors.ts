@@ -87,12 +87,13 @@ export async function meanVectors(
     const y = extentOf(Math.floor(block / across) % down, spacing, shape.y);
     if (defined === 0 || defined / (x.size * y.size) < minCoverage) continue;
     const plane = Math.floor(block / (across * down));
+    const direction = (Math.atan2(sin, cos) / DEGREE / 2 + 180) % 180;
     const row = {
       t: Math.floor(plane / shape.c),
       y: y.centre,
       x: x.centre,
       index: (plane % shape.c) + 1,
-      direction: (Math.atan2(sin, cos) / DEGREE / 2 + 180) % 180,
+      direction: Math.fround(direction) < 180 ? direction : 0,
       coherence: Math.min(1, Math.hypot(cos, sin) / defined),
       weight: weights / weighed,
     };
