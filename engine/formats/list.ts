@@ -24,7 +24,9 @@ export const FORMATS: readonly ListedFormat[] = [
   },
   {
     name: 'OME-XML',
-    recognises: ({ head }) => isOmeXml(decodeText(head)),
+    // A long comment may hide the root.
+    recognises: ({ path, head }) =>
+      isOmeXml(decodeText(head)) || (/\.ome(\.xml)?$/i.test(path) && head.includes('<!--')),
     extensions: ['.ome', '.ome.xml'],
     writes: { extensions: ['.ome.xml'], compressions: ['deflate'] },
     load: () => import('./ome/index.js'),

@@ -3,7 +3,7 @@ import { allDone, indices, mapAtOnce } from '../../compute/concurrency.js';
 import type { Work } from '../../compute/work.js';
 import { bytesOf, type DType } from '../../data/dtype.js';
 import { type Region, stripRows } from '../../data/image.js';
-import { cacheOwner, filled } from '../../pixels/bands.js';
+import { cacheOwner, filled, inBands } from '../../pixels/bands.js';
 import { contiguousArray } from '../arrays/contiguous.js';
 import type { Encoding } from '../arrays/samples.js';
 import samples from '../arrays/samples.wasm.js';
@@ -18,36 +18,30 @@ const REMEMBERED_PAGES = 64;
 /** The pixels of the tiles that are decoded and cached together. */
 const CELL_PIXELS = 2 ** 19;
 
-/** Plain pixels go straight from the file to the block. */
-export async function readPlain(
-  page: Page,
-  sample: number,
-  encoding: Encoding,
-  region: Region,
-  work: Work,
-): Promise<Block> {
-  const { y, x, height, width } = region;
-  const count = page.isPlanar ? 1 : page.samples;
-  const lengths = [page.samples / count, page.height, page.width * count];
-  const array = contiguousArray(page.tiff.source, { offset: page.start as number, lengths, encoding });
-  using pixels = await array.read(
-    { starts: [count > 1 ? 0 : sample, y, x * count], counts: [1, height, width * count] },
-    work,
-  );
-  if (count === 1) return pixels.retain();
-  const size = bytesOf(array.dtype);
-  return await filled(array.dtype, region, ({ address }) =>
-    samples().gather(
-      address,
-      width * size,
-      pixels.at(0, sample),
-      width * count * size,
-      count * size,
-      height,
-      width,
-      size,
-    ),
-  );
+type ReadPage = (page: Page, sample: number, encoding: Encoding, region: Region, work: Work) => Promise<Block>;
+
+/** Plain pixels go straight from the file to the block. Interleaved ones are read once for all their samples. */
+export function plainReader(dtype: DType): ReadPage {
+  const owner = cacheOwner();
+  return (page, sample, encoding, region, work) => {
+    const count = page.isPlanar ? 1 : page.samples;
+    const lengths = [page.samples / count, page.height, page.width * count];
+    const array = contiguousArray(page.tiff.source, { offset: page.start as number, lengths, encoding });
+    const readRows = ({ y, x, height, width }: Region, plane: number): Promise<Block> =>
+      array.read({ starts: [plane, y, x * count], counts: [1, height, width * count] }, work);
+    if (count === 1) return readRows(region, sample);
+    const size = bytesOf(dtype);
+    const readSample = async (part: Region): Promise<Block> => {
+      const { y, x, height, width } = part;
+      const key = [owner, page.tiff.source.path, page.start, y, x, height, width].join();
+      using pixels = await work.cached(key, async () => [await readRows(part, 0)]);
+      const [from, step] = [pixels[0].at(0, sample), count * size];
+      return await filled(dtype, part, ({ address }) =>
+        samples().gather(address, width * size, from, width * step, step, height, width, size),
+      );
+    };
+    return inBands(dtype, bandRows(page), readSample, region, work);
+  };
 }
 
 /** Plans the reads of some strips or tiles, joining neighbours. `most` bounds what one can plausibly take. */
@@ -71,7 +65,7 @@ function planReads(table: ChunkTable, places: { index: number; y: number; x: num
 }
 
 /** Reads coded pages in cells: as many strips or tiles as make a task for a worker. */
-export function codedReader(dtype: DType): typeof readPlain {
+export function codedReader(dtype: DType): ReadPage {
   const owner = cacheOwner();
   const codings = new Map<Page, ReturnType<typeof codingOf>>();
 
@@ -157,4 +151,7 @@ export function codedReader(dtype: DType): typeof readPlain {
 
 /** The height of the strips in which a page is cheapest to read. */
 export const bandRows = (page: Page): number =>
-  stripRows({ y: page.height, x: page.width }, page.start === undefined ? page.chunkHeight : 1);
+  stripRows(
+    { y: page.height, x: page.width * (page.isPlanar ? 1 : Math.ceil(page.samples / 4)) },
+    page.start === undefined ? page.chunkHeight : 1,
+  );

@@ -8,7 +8,7 @@ import { dtypeOf, type Encoding } from '../arrays/samples.js';
 import type { Level } from '../format.js';
 import { checkShape, unsupported } from '../refusals.js';
 import { type Chain, encodingOfPage, isRgb, isWhole, type Page } from './page.js';
-import { bandRows, codedReader, readPlain } from './pixels.js';
+import { bandRows, codedReader, plainReader } from './pixels.js';
 
 /** Pages of one size and type, arranged along T, C and Z. */
 export interface Stack {
@@ -37,7 +37,7 @@ export const isLike = (a: Page, b: Page): boolean =>
 
 function imageOf(stack: Stack, description: Description, { kind }: Encoding): Image {
   const { like } = stack;
-  const readCoded = codedReader(description.dtype);
+  const [readPlain, readCoded] = [plainReader(description.dtype), codedReader(description.dtype)];
   const read: Read = async (region, work) => {
     const { page, sample } = stack.locate(region) as { page: Page; sample: number };
     const encoding = { kind, bits: page.bits, isBigEndian: !page.tiff.isLittle };

@@ -48,6 +48,12 @@ describe('OME-TIFF', () => {
     expect(await pixelsIn(setOf(3), 't2.tif')).toEqual([1, 2, 3]);
   });
 
+  it('opens a companion that starts with a long comment, or is in UTF-16', async () => {
+    const xml = xmlOf(['t0.tif']);
+    for (const text of [xml.replace('?>', `?><!--${' '.repeat(5000)}-->`), Buffer.from(`\ufeff${xml}`, 'utf16le')])
+      expect(await pixelsIn({ ...setOf(1), 'all.companion.ome': text }, 'all.companion.ome')).toEqual([1]);
+  });
+
   it('names the file that a set lacks, and can do without it', async () => {
     const files = { ...setOf(2), 'all.companion.ome': xmlOf(['t0.tif', 'gone.tif', 't1.tif']) };
     await expect(pixelsIn(files, 't0.tif')).rejects.toThrow(/"gone.tif" of its set is missing.*incomplete/);

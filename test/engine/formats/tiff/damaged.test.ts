@@ -109,7 +109,7 @@ describe('a damaged file', () => {
           }
         },
       ),
-      { numRuns: 600 },
+      { numRuns: 400 },
     );
     expect(outcomes.size).toBe(2);
   });

@@ -40,6 +40,8 @@ tifffile.imwrite('last.tif', a.astype('uint8'), photometric='minisblack', metada
 tifffile.imwrite('ome.tif', grey, ome=True, photometric='minisblack', metadata=dict(axes='ZCYX'))
 tifffile.imwrite('ome-rgb.tif', a.astype('uint8'), ome=True, photometric='rgb', metadata=dict(axes='ZYXS'))
 tifffile.imwrite('smooth.tif', np.stack([3 * x, 4 * y, 200 - x - y], -1)[0, :, :, 0].astype('uint8'), photometric='rgb')
+y, x, c = np.indices((300, 200, 90))
+tifffile.imwrite('spectra.tif', (x + y + c).astype('uint16'), photometric='minisblack', planarconfig='contig', metadata=None)
 y, x = np.indices((600, 2500))
 tifffile.imwrite('wide.tif', (x + 3 * y).astype('uint16'), tile=(256, 256), compression='zlib')
 tifffile.imwrite('wide-plain.tif', (x + 3 * y).astype('uint16'))`,
@@ -77,6 +79,13 @@ tifffile.imwrite('wide-plain.tif', (x + 3 * y).astype('uint16'))`,
         tabulate({ y: 300, x: 99 }, ({ y, x }) => 2000 + x + 3 * (250 + y)),
       ),
     ).toBe(0);
+  });
+
+  it('reads one of many interleaved samples, band by band', async () => {
+    const image = await readImage(file('spectra'));
+    expect(image.reading.rows).toBeLessThan(300);
+    using block = await withWork((work) => image.read({ t: 0, c: 77, z: 0, y: 0, x: 9, height: 300, width: 5 }, work));
+    expect([...block.data]).toEqual(tabulate({ y: 300, x: 5 }, ({ y, x }) => 9 + x + y + 77));
   });
 
   describeIf(hasLibtiff, 'libtiff-tools', 'and libtiff compressed', () => {
