@@ -4,6 +4,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 const LAYERS = ['engine', 'hardware', 'nodes', 'ui'];
+const UNUSED = ['error', { varsIgnorePattern: '^_', argsIgnorePattern: '^_' }];
 
 /** Refuses static and dynamic imports whose path matches one of the patterns. */
 function forbidImports(files, ...patterns) {
@@ -23,7 +24,11 @@ export default defineConfig(
   globalIgnores(['dist', 'build', 'out', '**/*.wasm.ts']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['**/*.ts'], extends: [ts.configs.recommended] },
+  {
+    files: ['**/*.ts'],
+    extends: [ts.configs.recommended],
+    rules: { '@typescript-eslint/no-unused-vars': UNUSED },
+  },
   {
     files: LAYERS.map((layer) => `${layer}/**/*.ts`),
     ignores: ['**/*.as.ts'],
@@ -34,7 +39,7 @@ export default defineConfig(
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       // In a scope with `using`, a promise that is not awaited outlives the buffers it reads.
       '@typescript-eslint/return-await': ['error', 'error-handling-correctness-only'],
-      '@typescript-eslint/no-unused-vars': ['error', { varsIgnorePattern: '^_', argsIgnorePattern: '^_' }],
+      '@typescript-eslint/no-unused-vars': UNUSED,
     },
   },
   ...LAYERS.map((layer) => forbidImports([`${layer}/**/*.ts`], upwards(layer))),

@@ -67,16 +67,17 @@ export async function allDone<T>(promises: readonly Promise<T>[]): Promise<T[]> 
   return Promise.all(promises);
 }
 
-/** Remembers a small result for each key, such as a volume's percentile. A failure is not remembered. */
-export function remembered<Key extends string | number | void, T>(
+/** Remembers a small result, such as a volume's percentile, for keys that are equal as JSON. A failure is forgotten. */
+export function remembered<Key, T>(
   compute: (key: Key, work: Work) => Promise<T>,
 ): (key: Key, work: Work) => Promise<T> {
-  const results = new Map<Key, Promise<T>>();
+  const results = new Map<string, Promise<T>>();
   return (key, work) => {
-    let result = results.get(key);
+    const text = JSON.stringify(key);
+    let result = results.get(text);
     if (!result) {
-      results.set(key, (result = compute(key, work.nested())));
-      result.catch(() => results.delete(key));
+      results.set(text, (result = compute(key, work.nested())));
+      result.catch(() => results.delete(text));
     }
     return result;
   };

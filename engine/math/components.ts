@@ -1,4 +1,5 @@
-import { END, type Extent, ROW, RUN, type Runs, START, VALUE } from './runs.js';
+import { END, ROW, RUN, type Runs, START, VALUE } from './runs.js';
+import type { Extent } from './extent.js';
 
 /** Which pixels are neighbours: those that share a face (4, or 6 in 3-D), or also an edge or a corner (8, or 26). */
 export type Connectivity = 'face' | 'full';

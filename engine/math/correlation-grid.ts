@@ -9,7 +9,8 @@
 import { Block } from '../compute/block.js';
 import { bytesOf, type FloatType } from '../data/dtype.js';
 import correlation from './correlation.wasm.js';
-import { type Extent, frequencyCount, type PanelSource } from './fft.js';
+import { frequencyCount, type PanelSource } from './fft.js';
+import type { Extent } from './extent.js';
 import { ELEMENT, lanesOf, lineOf, phases, tableFor } from './fft-lines.js';
 import fft from './fft.wasm.js';
 import vectors from './vectors.wasm.js';

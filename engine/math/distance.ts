@@ -1,6 +1,6 @@
 import { Block } from '../compute/block.js';
 import { rowLoop } from '../expression/rows.js';
-import type { Extent } from './runs.js';
+import type { Extent } from './extent.js';
 
 /** How many pixels along X a step along Z or Y counts for. */
 export interface Spacing {

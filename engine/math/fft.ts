@@ -8,14 +8,9 @@
 import { Block } from '../compute/block.js';
 import { bytesOf, type FloatType } from '../data/dtype.js';
 import { staggered } from './convolve.js';
+import type { Extent } from './extent.js';
 import { ELEMENT, lanesOf, lineOf, type LineTransform, lineTransform } from './fft-lines.js';
 import fft from './fft.wasm.js';
-
-export interface Extent {
-  readonly depth: number;
-  readonly height: number;
-  readonly width: number;
-}
 
 /** Writes the `depth · height` elements of a panel to an address. */
 export type PanelSource = (panel: number, address: number) => void;

@@ -2,7 +2,8 @@ import { Block } from '../compute/block.js';
 import type { Samples } from '../data/dtype.js';
 import { rowLoop } from '../expression/rows.js';
 import { numberComponents } from './components.js';
-import { boundsOf, END, extentOf, findRuns, objectsOf, ROW, RUN, type Runs, START, touchesBorder } from './runs.js';
+import { boundsOf, END, findRuns, objectsOf, ROW, RUN, type Runs, START, touchesBorder } from './runs.js';
+import { extentOf } from './extent.js';
 
 /** What `fillHoles` needs besides its block, in bytes a pixel, unless the zeros are mere speckle. */
 export const HOLES_SCRATCH = 4;

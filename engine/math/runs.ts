@@ -1,5 +1,6 @@
 import { Block } from '../compute/block.js';
 import { bytesOf } from '../data/dtype.js';
+import type { Extent } from './extent.js';
 import loops from './runs.wasm.js';
 
 /**
@@ -8,16 +9,6 @@ import loops from './runs.wasm.js';
  */
 export type Runs = Block<'uint32'>;
 export const [ROW, START, END, VALUE, RUN] = [0, 1, 2, 3, 4];
-
-/** The lengths of a volume. A plane has depth 1. */
-export interface Extent {
-  readonly depth: number;
-  readonly height: number;
-  readonly width: number;
-}
-
-/** The extent of a block that holds `depth` planes, one below the other. */
-export const extentOf = ({ width, height }: Block, depth: number): Extent => ({ depth, height: height / depth, width });
 
 /** The runs of a `uint8` or `uint32` block whose first row is `top`, for the caller to release. */
 export function findRuns(block: Block, top = 0): Runs {

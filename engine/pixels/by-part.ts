@@ -4,9 +4,10 @@ import type { Work } from '../compute/work.js';
 import { byteSize, type Description, reshaped } from '../data/description.js';
 import type { Image, Plane } from '../data/image.js';
 import { type Table, tableOfRows } from '../data/table.js';
-import { cacheOwner, inBands, type Read, rereadable } from './bands.js';
-import { partsOf, type Per, readingOfWholes, readWhole } from './map-wholes.js';
-import { pass, sweep } from './sweep.js';
+import { inBands, type Read, rereadable } from './bands.js';
+import { imageOfWholes } from './map-wholes.js';
+import { keptByPart, mapParts, partAt, type Per, readWhole } from './parts.js';
+import { sweep } from './sweep.js';
 
 /** A larger plane or volume is computed again for each pass, not held. */
 const MOST_HELD_BYTES = 512e6;
@@ -60,47 +61,28 @@ export interface ByPart<Levels> {
 export function mapByPart<Levels>(image: Image, job: PartJob<Levels>, work: Work): ByPart<Levels> {
   const { per, measure, apply } = job;
   const description = { ...image.description, ...job.result };
-  const startOf = ({ t, c, z }: Plane): Plane => ({ t, c, z: per === 'plane' ? z : 0 });
-  const keyOf = (plane: Plane): string => JSON.stringify(startOf(plane));
   const { description: first } = partOf(image, { t: 0, c: 0, z: 0 }, per);
   const bytes = byteSize(first) + byteSize({ ...first, ...job.result });
 
   if (image.reading.cheap || bytes > Math.min(MOST_HELD_BYTES, work.memory / 4)) {
     const source = rereadable(image);
-    const levels = remembered((key: string, inner) => measure(partOf(source, JSON.parse(key) as Plane, per), inner));
-    const read: Read = async (region, inner) => apply(source, await levels(keyOf(region), inner)).read(region, inner);
+    const levels = remembered((part: Plane, inner) => measure(partOf(source, part, per), inner));
+    const levelsAt = (plane: Plane, inner: Work): Promise<Levels> => levels(partAt(plane, per), inner);
+    const read: Read = async (region, inner) => apply(source, await levelsAt(region, inner)).read(region, inner);
     return {
       image: { description, reading: { ...image.reading, cheap: false }, read },
-      levelsAt: (part, inner) => levels(keyOf(part), inner),
+      levelsAt,
     };
   }
 
-  const owner = cacheOwner();
-  const known = new Map<string, Levels>();
-  const compute = (plane: Plane, inner: Work): Promise<Blocks> =>
-    inner.cached(owner + keyOf(plane), async () => {
-      using _room = await inner.reserve(bytes, `a whole ${per}`);
-      using strips = holding();
-      const part = await held(partOf(image, startOf(plane), per), strips, inner);
-      const levels = known.get(keyOf(plane)) ?? (await measure(part, inner));
-      known.set(keyOf(plane), levels);
-      return [await readWhole(apply(part, levels), { t: 0, c: 0, z: 0 }, per, inner)];
-    });
-  return {
-    image: {
-      description,
-      reading: readingOfWholes(first.shape),
-      async read(region, inner) {
-        using made = await compute(region, inner);
-        const top = (per === 'plane' ? 0 : region.z) * first.shape.y + region.y;
-        return made[0].crop(top, region.x, region.height, region.width);
-      },
-    },
-    async levelsAt(part, inner) {
-      using _made = known.has(keyOf(part)) ? undefined : await compute(part, inner.nested());
-      return known.get(keyOf(part)) as Levels;
-    },
-  };
+  const kept = keptByPart<Levels>(per, async (start, inner, earlier) => {
+    using _room = await inner.reserve(bytes, `a whole ${per}`);
+    using strips = holding();
+    const part = await held(partOf(image, start, per), strips, inner);
+    const result = earlier ?? (await measure(part, inner));
+    return { made: [await readWhole(apply(part, result), { t: 0, c: 0, z: 0 }, per, inner)], result };
+  });
+  return { image: imageOfWholes(description, per, kept), levelsAt: kept.resultAt };
 }
 
 /** A table with a row for each plane or volume: `t`, `c`, `z` for planes, and these columns. */
@@ -111,10 +93,6 @@ export async function tableByPart<Name extends string>(
   rowOf: (part: Plane, work: Work) => Promise<Readonly<Record<Name, number>>>,
   work: Work,
 ): Promise<Table> {
-  const parts = partsOf(description.shape, per);
-  const rows: (Plane & Record<Name, number>)[] = [];
-  await pass(parts, { count: parts.length, bytes: byteSize(description) }, work, async (part, inner, index) => {
-    rows[index] = { ...part, ...(await rowOf(part, inner)) };
-  });
+  const rows = (await mapParts(description, per, work, rowOf)).map(({ part, result }) => ({ ...part, ...result }));
   return tableOfRows<Name | keyof Plane>(['t', 'c', ...(per === 'plane' ? (['z'] as const) : []), ...columns], rows);
 }

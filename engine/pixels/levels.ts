@@ -15,10 +15,11 @@ export function levelsOf(
 ): Image {
   const shape = Object.fromEntries(per.map((axis) => [axis, image.description.shape[axis]]));
   const description = describe({ shape, dtype: 'float64' });
-  const level = remembered((within: string, work) => measure(JSON.parse(within) as Partial<Plane>, work));
+  const level = remembered(measure);
+  const withinOf = (plane: Plane): Partial<Plane> => Object.fromEntries(per.map((axis) => [axis, plane[axis]]));
   return {
     description,
     reading: planeByPlane(description.shape),
-    read: async (region, work) => Block.from('float64', [await level(JSON.stringify(region, [...per]), work)]),
+    read: async (region, work) => Block.from('float64', [await level(withinOf(region), work)]),
   };
 }

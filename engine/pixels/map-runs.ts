@@ -1,12 +1,14 @@
-import { Block, type Blocks } from '../compute/block.js';
+import { Block } from '../compute/block.js';
 import { defineKernel, type Kernel } from '../compute/kernel.js';
 import type { Work } from '../compute/work.js';
-import { byteSize, type Description, type Shape } from '../data/description.js';
+import type { Description } from '../data/description.js';
 import { type Image, type Plane, planeByPlane } from '../data/image.js';
-import { type Extent, findRuns, packRuns, paintRuns, RUN, type Runs } from '../math/runs.js';
-import { cacheOwner, filled } from './bands.js';
-import { admitted, partsOf, type Per, readingOfWholes, type WholeJob, type Wholes } from './map-wholes.js';
-import { pass, sweep } from './sweep.js';
+import { findRuns, packRuns, paintRuns, RUN, type Runs } from '../math/runs.js';
+import type { Extent } from '../math/extent.js';
+import { filled } from './bands.js';
+import { admitted, readingOfWholes, type WholeJob, type Wholes } from './map-wholes.js';
+import { extentPer, keptByPart, mapParts, partAt, type Per, withinPart } from './parts.js';
+import { sweep } from './sweep.js';
 
 /*
  * Objects as runs. A plane or volume streams through once and only its runs are kept, so labelling, selecting and
@@ -17,14 +19,6 @@ import { pass, sweep } from './sweep.js';
 export const BYTES_PER_RUN = 48;
 
 const FEWER_OBJECTS = 'clean the mask of speckle, or crop the image first';
-
-export const extentPer = ({ z, y, x }: Shape, per: Per): Extent => ({
-  depth: per === 'plane' ? 1 : z,
-  height: y,
-  width: x,
-});
-
-export const withinPart = ({ t, c, z }: Plane, per: Per): Partial<Plane> => (per === 'plane' ? { t, c, z } : { t, c });
 
 const encodeStrip = defineKernel(import.meta.url, 'encodeStrip', ({ strip, top }: { strip: Block; top: number }) => {
   using runs = findRuns(strip, top);
@@ -72,23 +66,6 @@ export function readUnderRuns(
   );
 }
 
-/** Runs a task for each plane or volume of an image, a thread's worth at a time, and gives the results in order. */
-export async function mapParts<Result>(
-  description: Description,
-  per: Per,
-  work: Work,
-  task: (part: Plane, work: Work) => Promise<Result>,
-): Promise<{ part: Plane; result: Result }[]> {
-  const parts = partsOf(description.shape, per);
-  const results: { part: Plane; result: Result }[] = [];
-  // Each part is a pass of its own. More at once would only push what they read twice out of the cache.
-  const size = { count: parts.length, bytes: byteSize(description), width: Math.ceil(work.width / 2) };
-  await pass(parts, size, work, async (part, inner, index) => {
-    results[index] = { part, result: await task(part, inner) };
-  });
-  return results;
-}
-
 /** The same grid, calibration and channels, holding labels. */
 const labelsLike = (description: Description): Description => ({
   ...description,
@@ -111,35 +88,25 @@ export function labelsFromRuns<Result>(
   per: Per,
   make: (part: Plane, work: Work) => Promise<{ runs: Runs; result: Result }>,
 ): Wholes<Result> {
-  const owner = cacheOwner();
-  const results = new Map<string, Result>();
-  const keyOf = ({ t, c, z }: Plane): string => `${owner}${t},${c},${z}`;
-  const record = async (part: Plane, work: Work): Promise<Block[]> => {
+  const record = async (part: Plane, work: Work): Promise<{ made: Block[]; result: Result }> => {
     const { runs, result } = await make(part, work);
-    results.set(keyOf(part), result);
-    return [runs];
+    return { made: [runs], result };
   };
-  const compute = (part: Plane, work: Work): Promise<Blocks> =>
-    work.cached(keyOf(part), () => record(part, work), { isCostly: true });
+  const { blocksAt, resultAt } = keptByPart(per, record, { isCostly: true });
   const labels: Image = {
     description: labelsLike(description),
     reading: { ...planeByPlane(description.shape), cheap: true },
     async read(region, work) {
-      const part = { t: region.t, c: region.c, z: per === 'plane' ? region.z : 0 };
-      using kept = await compute(part, work);
+      using kept = await blocksAt(region, work);
       const place = {
         runs: kept[0] as Runs,
-        top: (region.z - part.z) * description.shape.y + region.y,
+        top: (region.z - partAt(region, per).z) * description.shape.y + region.y,
         left: region.x,
       };
       return await filled('uint32', region, (output) => work.compute(paintRegion, { output, ...place }));
     },
   };
-  const resultOf = async (part: Plane, work: Work): Promise<Result> => {
-    using _runs = results.has(keyOf(part)) ? undefined : await compute(part, work);
-    return results.get(keyOf(part)) as Result;
-  };
-  return { images: [labels], resultOf, results: (work) => mapParts(description, per, work, resultOf) };
+  return { images: [labels], resultOf: resultAt, results: (work) => mapParts(description, per, work, resultAt) };
 }
 
 /** Labels that a kernel makes by giving new values to the runs of each plane or volume. 0 clears a run. */

@@ -1,37 +1,10 @@
-import { allBlocks, Block, type Blocks, holding } from '../compute/block.js';
-import { indices, mapAtOnce } from '../compute/concurrency.js';
+import { allBlocks, Block, holding } from '../compute/block.js';
 import type { Kernel } from '../compute/kernel.js';
 import type { Work } from '../compute/work.js';
 import type { Description, Shape } from '../data/description.js';
 import { bytesOf } from '../data/dtype.js';
-import { type Image, PLANE_BY_PLANE, type Plane, type Reading, stripRows, wholePlane } from '../data/image.js';
-import { cacheOwner, filled } from './bands.js';
-import { pass } from './sweep.js';
-
-/** What a node takes at a time: each plane, or each (t, c) volume. */
-export type Per = 'plane' | 'volume';
-
-/** The planes or volumes of a shape, in order, each by its first plane. */
-export function partsOf({ t, c, z }: Shape, per: Per): Plane[] {
-  const planes = per === 'plane' ? z : 1;
-  return indices(t * c * planes).map((i) => ({
-    t: Math.floor(i / (c * planes)),
-    c: Math.floor(i / planes) % c,
-    z: i % planes,
-  }));
-}
-
-/** A whole plane, or a volume as one block with its planes one below the other. */
-export async function readWhole(image: Image, part: Plane, per: Per, work: Work): Promise<Block> {
-  const { shape, dtype } = image.description;
-  if (per === 'plane' || shape.z === 1) return image.read(wholePlane(shape, part), work);
-  return filled(dtype, { width: shape.x, height: shape.z * shape.y }, (volume) =>
-    mapAtOnce(indices(shape.z), work, async (z) => {
-      using plane = await image.read(wholePlane(shape, { ...part, z }), work);
-      volume.paste(plane, z * shape.y);
-    }),
-  );
-}
+import { type Image, PLANE_BY_PLANE, type Plane, type Reading, stripRows } from '../data/image.js';
+import { keptByPart, type KeptParts, mapParts, partAt, type Per, readWhole } from './parts.js';
 
 /** What a kernel over whole planes or volumes gets. Each block holds `depth` planes, one below the other. */
 export type WholeArgs<Params extends object = object> = Params & { inputs: Block[]; outputs: Block[]; depth: number };
@@ -94,43 +67,26 @@ export const readingOfWholes = (shape: Shape): Reading => ({
   cheap: true,
 });
 
+/** The image whose parts are one of the blocks that are kept for each. */
+export function imageOfWholes(description: Description, per: Per, { blocksAt }: KeptParts<unknown>, index = 0): Image {
+  return {
+    description,
+    reading: readingOfWholes(description.shape),
+    async read(region, work) {
+      using made = await blocksAt(region, work);
+      const top = (region.z - partAt(region, per).z) * description.shape.y + region.y;
+      return made[index].crop(top, region.x, region.height, region.width);
+    },
+  };
+}
+
 /** Runs a kernel that needs a whole plane or volume at once, under the memory budget. */
 export function mapWholes<Params extends object, Result>(job: WholeJob<Params, Result>, work: Work): Wholes<Result> {
   const { per, inputs, outputs } = job;
-  const { shape } = inputs[0].description;
-  const inputBytes = inputs.reduce((sum, image) => sum + sizeOf(image.description, per), 0);
-  const run = admitted(job, work);
-  const owner = cacheOwner();
-  const results = new Map<string, Result>();
-  const keyOf = ({ t, c, z }: Plane): string => `${owner}${t},${c},${z}`;
-  const compute = (part: Plane, inner: Work): Promise<Blocks> =>
-    inner.cached(keyOf(part), async () => {
-      const { made, result } = await run(part, inner);
-      results.set(keyOf(part), result);
-      return made;
-    });
-
-  const images = outputs.map((description, index): Image => ({
-    description,
-    reading: readingOfWholes(description.shape),
-    async read({ t, c, z, y, x, height, width }, inner) {
-      using made = await compute({ t, c, z: per === 'plane' ? z : 0 }, inner);
-      return made[index].crop((per === 'plane' ? 0 : z) * description.shape.y + y, x, height, width);
-    },
-  }));
-  const resultOf = async (part: Plane, inner: Work): Promise<Result> => {
-    using _made = results.has(keyOf(part)) ? undefined : await compute(part, inner);
-    return results.get(keyOf(part)) as Result;
-  };
+  const kept = keptByPart(per, admitted(job, work));
   return {
-    images,
-    resultOf,
-    async results(outer) {
-      const parts = partsOf(shape, per);
-      await pass(parts, { count: parts.length, bytes: parts.length * inputBytes }, outer, async (part, inner) => {
-        await resultOf(part, inner);
-      });
-      return parts.map((part) => ({ part, result: results.get(keyOf(part)) as Result }));
-    },
+    images: outputs.map((description, index) => imageOfWholes(description, per, kept, index)),
+    resultOf: kept.resultAt,
+    results: (outer) => mapParts(inputs[0].description, per, outer, kept.resultAt),
   };
 }

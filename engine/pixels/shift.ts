@@ -11,6 +11,7 @@ import { type Interpolation, samplingTaps } from '../math/interpolation.js';
 import { rereadable } from './bands.js';
 import { convolvedAlongZ } from './convolve.js';
 import { mapRegions, type RegionArgs } from './map-regions.js';
+import { withinPart } from './parts.js';
 import { statisticsOf } from './statistics.js';
 
 type SpaceAxis = 'z' | 'y' | 'x';
@@ -104,16 +105,16 @@ export function shifted(image: Image, given: Shifts, options: ShiftOptions): Ima
   // A spline would spread one NaN far around it, so a frame that holds any is interpolated linearly.
   const mayLack = interpolation === 'cubic' && isFloat(dtype);
   const source = mayLack ? rereadable(image) : image;
-  const isWhole = remembered(async (part: string, work) => {
+  const isWhole = remembered(async (within: Partial<Plane>, work) => {
     const { count } = await statisticsOf(source, work, {
-      within: JSON.parse(part) as Partial<Plane>,
+      within,
       finiteOnly: true,
     });
     return count === (given.isPerPlane ? 1 : shape.z) * shape.y * shape.x;
   });
   const tapsFor = async (plane: Plane, axis: SpaceAxis, work: Work): Promise<Taps> => {
     const offset = cover[axis].start - shifts[given.indexFor(plane)][axis];
-    const part = JSON.stringify(plane, given.isPerPlane ? ['t', 'c', 'z'] : ['t', 'c']);
+    const part = withinPart(plane, given.isPerPlane ? 'plane' : 'volume');
     const isCubic = interpolation === 'cubic' && !Number.isInteger(offset) && (!mayLack || (await isWhole(part, work)));
     return samplingTaps(offset, isCubic ? 'cubic' : 'linear', dtype);
   };

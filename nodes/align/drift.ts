@@ -6,8 +6,9 @@ import { bytesOf, type FloatType } from '../../engine/data/dtype.js';
 import type { Image, Plane } from '../../engine/data/image.js';
 import { frameSpectrum, type Step, stepBetween } from '../../engine/math/correlation.js';
 import type { Vector } from '../../engine/math/correlation-grid.js';
-import { type Extent, newSpectrum, spectrumBytes } from '../../engine/math/fft.js';
-import { type Per, readWhole } from '../../engine/pixels/map-wholes.js';
+import { newSpectrum, spectrumBytes } from '../../engine/math/fft.js';
+import type { Extent } from '../../engine/math/extent.js';
+import { extentPer, type Per, readWhole } from '../../engine/pixels/parts.js';
 import { pass } from '../../engine/pixels/sweep.js';
 
 type Spectrum = Block<FloatType>;
@@ -68,7 +69,7 @@ export async function measureDrift(image: Image, comparison: Comparison, work: W
   const [series, count] = per === 'plane' ? [shape.t, shape.z] : [1, shape.t];
   const planeOf = (frame: number): Plane =>
     per === 'plane' ? { t: Math.floor(frame / count), c: 0, z: frame % count } : { t: frame, c: 0, z: 0 };
-  const extent = { depth: per === 'plane' ? 1 : shape.z, height: shape.y, width: shape.x };
+  const extent = extentPer(shape, per);
   const frameBytes = extent.depth * shape.y * shape.x * bytesOf(dtype);
   const bytes = 3 * spectrumBytes(extent, precision);
   work.checkMemory(bytes, 'comparing two frames', REMEDY);

@@ -6,7 +6,7 @@ import { binned } from '../../engine/pixels/bin.js';
 import { gaussianBlurred } from '../../engine/pixels/convolve.js';
 import { levelsOf } from '../../engine/pixels/levels.js';
 import { mapPixels } from '../../engine/pixels/map-pixels.js';
-import type { Per } from '../../engine/pixels/map-wholes.js';
+import type { Per } from '../../engine/pixels/parts.js';
 import { statisticsOf } from '../../engine/pixels/statistics.js';
 
 /** Up to this many pixels a frame, float64 costs next to nothing. */

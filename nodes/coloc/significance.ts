@@ -6,7 +6,7 @@ import { bytesOf } from '../../engine/data/dtype.js';
 import type { Plane, Region } from '../../engine/data/image.js';
 import { integer } from '../../engine/node/params.js';
 import type { ParamValues } from '../../engine/node/define.js';
-import { partsOf } from '../../engine/pixels/map-wholes.js';
+import { partsOf } from '../../engine/pixels/parts.js';
 import { pass } from '../../engine/pixels/sweep.js';
 import { type Analysis, analyseRegions, type Place, REGION_PARAMS } from './analysis.js';
 import { correlationOf, type Covariance } from './covariance.js';

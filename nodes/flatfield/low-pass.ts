@@ -11,6 +11,7 @@ import { rowLoop } from '../../engine/expression/rows.js';
 import { joinMoments, type Moments, momentsOf, NO_MOMENTS } from '../../engine/math/moments.js';
 import vectors from '../../engine/math/vectors.wasm.js';
 import { mapRegions, type RegionArgs } from '../../engine/pixels/map-regions.js';
+import { partAt } from '../../engine/pixels/parts.js';
 import { reduce } from '../../engine/pixels/sweep.js';
 
 export type ShadingEdges = 'periodic' | 'reflect';
@@ -118,7 +119,7 @@ const synthesiseShading = defineKernel(
 export function lowPassed(image: Image, cutoff: number, edges: ShadingEdges): Image {
   const { shape } = image.description;
   const [alongY, alongX] = [wavesOf(shape.y, cutoff, edges), wavesOf(shape.x, cutoff, edges)];
-  const amplitudesFor = remembered(async (plane: string, work: Work) => {
+  const amplitudesFor = remembered(async (within: Plane, work: Work) => {
     const [present, missing] = [0, 1].map(() => new Float64Array(alongY.length * alongX.length));
     let moments = NO_MOMENTS;
     const fold = (part: Analysis): void => {
@@ -126,7 +127,6 @@ export function lowPassed(image: Image, cutoff: number, edges: ShadingEdges): Im
       part.present.forEach((value, i) => (present[i] += value));
       part.missing?.forEach((value, i) => (missing[i] += value));
     };
-    const within = JSON.parse(plane) as Plane;
     await reduce(
       image,
       work,
@@ -143,6 +143,6 @@ export function lowPassed(image: Image, cutoff: number, edges: ShadingEdges): Im
   const description = { ...image.description, dtype: 'float64', kind: 'intensity' } as const;
   return mapRegions(description, planeByPlane(shape), synthesiseShading, async (region, work) => ({
     reads: [],
-    params: { alongY, alongX, region, amplitudes: await amplitudesFor(JSON.stringify(region, ['t', 'c', 'z']), work) },
+    params: { alongY, alongX, region, amplitudes: await amplitudesFor(partAt(region, 'plane'), work) },
   }));
 }

@@ -1,5 +1,6 @@
 import type { Description, Micrometres } from '../../engine/data/description.js';
-import { type Bounds, boundsOf, type Extent, type Runs, touchesBorder } from '../../engine/math/runs.js';
+import { type Bounds, boundsOf, type Runs, touchesBorder } from '../../engine/math/runs.js';
+import type { Extent } from '../../engine/math/extent.js';
 import type { Intensity } from './region-intensity.js';
 import { orientationOf, principalVariances, type Spread, spreadOf, type Triple } from '../../engine/math/spread.js';
 import { convexAreaOf, perimeterOf } from './region-outline.js';

@@ -9,15 +9,8 @@ import { objectsOf, packedOffsets } from '../../engine/math/runs.js';
 import { defineNode } from '../../engine/node/define.js';
 import { choice } from '../../engine/node/params.js';
 import { withType } from '../../engine/pixels/map-pixels.js';
-import {
-  BYTES_PER_RUN,
-  extentPer,
-  mapParts,
-  readRuns,
-  readUnderRuns,
-  type RunsArgs,
-} from '../../engine/pixels/map-runs.js';
-import type { Per } from '../../engine/pixels/map-wholes.js';
+import { BYTES_PER_RUN, readRuns, readUnderRuns, type RunsArgs } from '../../engine/pixels/map-runs.js';
+import { extentPer, mapParts, type Per } from '../../engine/pixels/parts.js';
 import { repeatedTo } from '../../engine/pixels/repeat.js';
 import { channelSuffixes, formOf, intensityMeasures, scaleOf, shapeMeasures } from './region-columns.js';
 import { measurable, Photometer } from './region-intensity.js';

@@ -5,7 +5,7 @@ import { joinMoments, type Moments, NO_MOMENTS, statisticsFrom } from '../../eng
 import { defineNode } from '../../engine/node/define.js';
 import { choice } from '../../engine/node/params.js';
 import { mapPixels } from '../../engine/pixels/map-pixels.js';
-import { partsOf } from '../../engine/pixels/map-wholes.js';
+import { partsOf } from '../../engine/pixels/parts.js';
 import { repeatedTo } from '../../engine/pixels/repeat.js';
 import { foldMoments } from '../../engine/pixels/statistics.js';
 

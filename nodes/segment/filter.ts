@@ -6,7 +6,7 @@ import { boundsOf, objectsOf, RUN, touchesBorder, VALUE } from '../../engine/mat
 import { defineNode } from '../../engine/node/define.js';
 import { boolean, integer, number } from '../../engine/node/params.js';
 import { mapRuns, type RunsArgs } from '../../engine/pixels/map-runs.js';
-import type { Per } from '../../engine/pixels/map-wholes.js';
+import type { Per } from '../../engine/pixels/parts.js';
 import { OBJECTS, objectsFrom, per } from './terms.js';
 
 interface Criteria {

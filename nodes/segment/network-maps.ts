@@ -5,7 +5,7 @@ import { type Description, regridded, reshaped } from '../../engine/data/descrip
 import { bytesOf } from '../../engine/data/dtype.js';
 import { type Image, type Plane, planeByPlane } from '../../engine/data/image.js';
 import { cacheOwner } from '../../engine/pixels/bands.js';
-import { extentPer, withinPart } from '../../engine/pixels/map-runs.js';
+import { extentPer, withinPart } from '../../engine/pixels/parts.js';
 import { percentilesOf } from '../../engine/pixels/percentiles.js';
 import type { Network } from './network.js';
 import { predictTile, type Tile, tilesOf, type Tiling } from './network-tiles.js';
@@ -41,14 +41,12 @@ export function predicted(
   outer.checkMemory(bytes, ...A_TILE);
 
   // Over the whole plane or volume: scaled on its own, an empty tile would show nuclei in its noise.
-  const limitsOf = remembered(async (within: string, work) =>
-    percents
-      ? percentilesOf(image, percents, work, { within: JSON.parse(within) as Partial<Plane>, finiteOnly: true })
-      : [0, 1],
+  const limitsOf = remembered(async (within: Partial<Plane>, work) =>
+    percents ? percentilesOf(image, percents, work, { within, finiteOnly: true }) : [0, 1],
   );
   const predict = async (part: Plane, tile: Tile, work: Work): Promise<Block[]> => {
     const cs = indices(channels).map((c) => part.c + c);
-    const limits = await mapAtOnce(cs, work, (c) => limitsOf(JSON.stringify(withinPart({ ...part, c }, per)), work));
+    const limits = await mapAtOnce(cs, work, (c) => limitsOf(withinPart({ ...part, c }, per), work));
     using _room = await work.reserve(bytes, ...A_TILE);
     const [z, y, x] = tile.map(({ seen }) => seen);
     const box = { t: part.t, y: y.start, height: y.size, x: x.start, width: x.size };

@@ -3,7 +3,7 @@ import { indices } from '../../engine/compute/concurrency.js';
 import { defineKernel } from '../../engine/compute/kernel.js';
 import { ScopeflowError } from '../../engine/errors.js';
 import { foldIndex, NO_TAPS, type Span, spanOf } from '../../engine/math/convolve.js';
-import type { Extent } from '../../engine/math/runs.js';
+import type { Extent } from '../../engine/math/extent.js';
 import { type Answer, infer, MULTIPLES, type Network } from './network.js';
 import { assign } from './relief.js';
 

@@ -3,7 +3,7 @@ import type { InferenceSession } from 'onnxruntime-web';
 import { defineKernel } from '../../engine/compute/kernel.js';
 import { fileError, messageOf, ScopeflowError } from '../../engine/errors.js';
 import type { Triple } from '../../engine/math/spread.js';
-import type { Per } from '../../engine/pixels/map-wholes.js';
+import type { Per } from '../../engine/pixels/parts.js';
 import type { ModelFile } from './model-files.js';
 import { leastRays } from './stars.js';
 

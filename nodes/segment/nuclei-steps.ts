@@ -4,7 +4,7 @@ import { countEqualBins, finiteExtremes } from '../../engine/math/equal-bins.js'
 import { fillHoles } from '../../engine/math/holes.js';
 import { boxExtreme, squareOpening } from '../../engine/math/morphology.js';
 import { percentileInPlace } from '../../engine/math/order-statistics.js';
-import type { Extent } from '../../engine/math/runs.js';
+import type { Extent } from '../../engine/math/extent.js';
 import { otsuBin } from '../../engine/math/thresholds.js';
 import { assign, blurred, calculated } from './relief.js';
 import { forEachIsland } from './split.js';

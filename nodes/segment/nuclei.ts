@@ -3,7 +3,7 @@ import { defineKernel } from '../../engine/compute/kernel.js';
 import { isFloat } from '../../engine/data/dtype.js';
 import { distanceMap, type Spacing } from '../../engine/math/distance.js';
 import { momentsOf } from '../../engine/math/moments.js';
-import { extentOf } from '../../engine/math/runs.js';
+import { extentOf } from '../../engine/math/extent.js';
 import { defineNode } from '../../engine/node/define.js';
 import { number } from '../../engine/node/params.js';
 import { labelWholes } from '../../engine/pixels/map-runs.js';

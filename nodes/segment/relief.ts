@@ -3,7 +3,7 @@ import type { DType, FloatType } from '../../engine/data/dtype.js';
 import { rowLoop } from '../../engine/expression/rows.js';
 import { blendBlocks, convolvePlane, foldIndex, gaussianTaps, spanOf } from '../../engine/math/convolve.js';
 import type { Spacing } from '../../engine/math/distance.js';
-import type { Extent } from '../../engine/math/runs.js';
+import type { Extent } from '../../engine/math/extent.js';
 
 /* Arithmetic on whole planes and volumes, inside a kernel. The caller releases the blocks that are returned. */
 

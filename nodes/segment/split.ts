@@ -1,7 +1,8 @@
 import type { Block } from '../../engine/compute/block.js';
 import type { FloatType } from '../../engine/data/dtype.js';
 import { type Connectivity, numberComponents } from '../../engine/math/components.js';
-import { END, type Extent, findRuns, objectsOf, paintRuns, RUN, START, VALUE } from '../../engine/math/runs.js';
+import { END, findRuns, objectsOf, paintRuns, RUN, START, VALUE } from '../../engine/math/runs.js';
+import type { Extent } from '../../engine/math/extent.js';
 import { flood } from './flood.js';
 import { summitsOf } from './summits.js';
 import { Terrain } from './terrain.js';

@@ -1,4 +1,4 @@
-import type { Extent } from '../../engine/math/runs.js';
+import type { Extent } from '../../engine/math/extent.js';
 import type { Triple } from '../../engine/math/spread.js';
 import type { Cone, Rays } from './star-rays.js';
 

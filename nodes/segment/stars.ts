@@ -5,11 +5,11 @@ import { bytesOf, type FloatType, type Samples } from '../../engine/data/dtype.j
 import type { Image, Plane } from '../../engine/data/image.js';
 import { type Table, tableOfRows } from '../../engine/data/table.js';
 import { ScopeflowError } from '../../engine/errors.js';
-import type { Extent } from '../../engine/math/runs.js';
+import type { Extent } from '../../engine/math/extent.js';
 import type { Triple } from '../../engine/math/spread.js';
 import { integer } from '../../engine/node/params.js';
-import { extentPer, labelsFromRuns, runsFrom } from '../../engine/pixels/map-runs.js';
-import type { Per } from '../../engine/pixels/map-wholes.js';
+import { labelsFromRuns, runsFrom } from '../../engine/pixels/map-runs.js';
+import { extentPer, type Per } from '../../engine/pixels/parts.js';
 import { pass } from '../../engine/pixels/sweep.js';
 import { DISTANCES, gatherCandidates, selectStars } from './star-selection.js';
 import { OBJECTS, objectsFrom } from './terms.js';

@@ -1,7 +1,8 @@
 import type { Block } from '../../engine/compute/block.js';
 import { ARRAY_OF, type FloatType, type Samples } from '../../engine/data/dtype.js';
 import type { Connectivity } from '../../engine/math/components.js';
-import { boundsOf, END, type Extent, ROW, RUN, type Runs, START } from '../../engine/math/runs.js';
+import { boundsOf, END, ROW, RUN, type Runs, START } from '../../engine/math/runs.js';
+import type { Extent } from '../../engine/math/extent.js';
 
 /** A pixel of the object that belongs to no part yet. */
 export const OPEN = -1;

@@ -1,7 +1,8 @@
 import { Block } from '../../engine/compute/block.js';
 import { defineKernel } from '../../engine/compute/kernel.js';
 import { Envelope, nearestSites, type Spacing } from '../../engine/math/distance.js';
-import { boundsOf, type Extent, extentOf, findRuns, objectsOf } from '../../engine/math/runs.js';
+import { boundsOf, findRuns, objectsOf } from '../../engine/math/runs.js';
+import { type Extent, extentOf } from '../../engine/math/extent.js';
 import { spreadOf, type Triple } from '../../engine/math/spread.js';
 import { defineNode } from '../../engine/node/define.js';
 import { choice, number } from '../../engine/node/params.js';

@@ -4,7 +4,7 @@ import { bytesOf, exactFloat, type FloatType, isFloat } from '../../engine/data/
 import type { Connectivity } from '../../engine/math/components.js';
 import { distanceMap, type Spacing } from '../../engine/math/distance.js';
 import { momentsOf } from '../../engine/math/moments.js';
-import { type Extent, extentOf } from '../../engine/math/runs.js';
+import { type Extent, extentOf } from '../../engine/math/extent.js';
 import { defineNode } from '../../engine/node/define.js';
 import { boolean, number } from '../../engine/node/params.js';
 import { labelWholes } from '../../engine/pixels/map-runs.js';

@@ -4,7 +4,7 @@ import type { Table } from '../../engine/data/table.js';
 import { integer } from '../../engine/node/params.js';
 import { type ByPart, mapByPart, tableByPart } from '../../engine/pixels/by-part.js';
 import { mapPixels } from '../../engine/pixels/map-pixels.js';
-import type { Per } from '../../engine/pixels/map-wholes.js';
+import type { Per } from '../../engine/pixels/parts.js';
 import { MOST_BINS } from './levels.js';
 
 export const OUTPUTS = {
