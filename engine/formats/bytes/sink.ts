@@ -12,6 +12,7 @@ const writeAsync = promisify(write);
 /** A new file that takes bytes at any offset, in any order. Hold it with `using`, and await every write. */
 export class FileSink implements Disposable {
   readonly #file: number;
+  #latest: Promise<unknown> = Promise.resolve();
 
   constructor(path: string) {
     this.#file = openSync(path, 'w');
@@ -23,7 +24,7 @@ export class FileSink implements Disposable {
       done +=
         length < SMALL_TRANSFER
           ? writeSync(this.#file, bytes, done, length, offset + done)
-          : (await writeAsync(this.#file, bytes, done, length, offset + done)).bytesWritten;
+          : await this.#inTurn(() => writeAsync(this.#file, bytes, done, length, offset + done));
     }
   }
 
@@ -45,6 +46,13 @@ export class FileSink implements Disposable {
     await sweep(image, work, (block, region) =>
       work.timed(() => this.write(block.bytes, offset + sampleIndex(shape, region) * bytesOf(dtype))),
     );
+  }
+
+  /** The system takes one write to a file at a time, and threads that wait for it spin on a core. */
+  async #inTurn(start: () => Promise<{ bytesWritten: number }>): Promise<number> {
+    const writing = this.#latest.then(start, start);
+    this.#latest = writing;
+    return (await writing).bytesWritten;
   }
 
   [Symbol.dispose](): void {
