@@ -44,7 +44,7 @@ describe('scopeflow convert', () => {
 
   it.each([
     [['a.tif', 'b.xyz'], 2, /^error: node "write": no image format is written as ".xyz"/],
-    [['a.tif', 'a.tif'], 1, /is an input of the run/],
+    [['a.tif', 'a.tif'], 1, /an input of the run/],
     [['cut.tif', 'b.tif'], 1, /cut\.tif: the file is truncated/],
   ])('refuses %j and leaves nothing', (words, status, message) => {
     const folder = folderWith({ 'a.tif': pages, 'cut.tif': pages.subarray(0, -1) });
