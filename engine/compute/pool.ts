@@ -59,6 +59,11 @@ class Pool {
     }) as Promise<Timed<Result>>;
   }
 
+  /** Starts a thread ahead of its first task, so that it boots while the graph is checked. */
+  warm(): void {
+    if (this.#threads.size === 0) this.#start();
+  }
+
   /** Ends the threads now. The pool can be used again. */
   async close(): Promise<void> {
     await Promise.all([...this.#threads].map((thread) => this.#end(thread)));

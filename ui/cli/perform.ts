@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Graph } from '../../engine/graph/graph.js';
 import { runGraph, type RunOptions, type RunResult } from '../../engine/run/run.js';
 import { ProgressDisplay } from './progress.js';
@@ -11,6 +12,9 @@ export interface PerformFlags extends Pick<RunOptions, 'threads' | 'memory' | 'f
 
 /** Runs a graph in a terminal: with progress, warnings, errors and Ctrl+C. An interrupted run has no result. */
 export async function perform(graph: Graph, flags: PerformFlags): Promise<{ status: number; result?: RunResult }> {
+  // Node 20 optimises code that is merely warm, which took a sixth of the processor time of a run of a few seconds.
+  // Later releases have no such flag.
+  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=1000000');
   const display = new ProgressDisplay(process.stderr);
   const interruption = new AbortController();
   // npm passes the terminal's Ctrl+C on a second time, which must not cut the tidying short.

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { pool } from '../../../engine/compute/pool.js';
 import { GraphError, UsageError } from '../../../engine/errors.js';
 import type { Graph } from '../../../engine/graph/graph.js';
 import { loadGraph } from '../../load.js';
@@ -12,6 +13,7 @@ export async function runAndReport(
   load: () => Promise<Graph>,
   flags: PerformFlags & { json?: boolean },
 ): Promise<number> {
+  if (!flags.dryRun) pool.warm();
   try {
     const { status, result } = await perform(await load(), flags);
     if (flags.json) printJson(result ? jsonOf(result) : { ok: false, errors: ['interrupted'] });
