@@ -24,7 +24,7 @@ export function loopOf(program: Program): RowFunction & Disposable {
   compiled.set(key, run);
   const constants = Block.from('float64', program.constants);
   // Bound, not wrapped: it is called for every row, and spreading arguments would cost as much as a short row.
-  const loop = run.bind(null, constants.address) as RowFunction;
+  const loop: RowFunction = run.bind(null, constants.address);
   return Object.assign(loop, { [Symbol.dispose]: () => constants.release() });
 }
 
