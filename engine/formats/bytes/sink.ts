@@ -7,11 +7,18 @@ import { sampleIndex } from '../../pixels/memory.js';
 import { sweep } from '../../pixels/sweep.js';
 import { LARGEST_TRANSFER, SMALL_TRANSFER } from './source.js';
 
+/**
+ * The system's cache takes a strip faster than another thread can be woken for it, so strips are written directly.
+ * After a few writes have had to wait for the disk, the rest of the file leaves the main thread free.
+ */
+const DIRECT = { bytes: 2 ** 22, slowMs: 20, mostSlow: 3 };
+
 const writeAsync = promisify(write);
 
 /** A new file that takes bytes at any offset, in any order. Hold it with `using`, and await every write. */
 export class FileSink implements Disposable {
   readonly #file: number;
+  #slowWrites = 0;
   #latest: Promise<unknown> = Promise.resolve();
 
   constructor(path: string) {
@@ -20,11 +27,15 @@ export class FileSink implements Disposable {
 
   async write(bytes: Uint8Array, offset: number): Promise<void> {
     for (let done = 0; done < bytes.length;) {
-      const length = Math.min(bytes.length - done, LARGEST_TRANSFER);
-      done +=
-        length < SMALL_TRANSFER
-          ? writeSync(this.#file, bytes, done, length, offset + done)
-          : await this.#inTurn(() => writeAsync(this.#file, bytes, done, length, offset + done));
+      const isDirect =
+        bytes.length < SMALL_TRANSFER || (bytes.length <= DIRECT.bytes && this.#slowWrites < DIRECT.mostSlow);
+      // For larger pieces Linux fills its cache with huge pages, which a virtual machine may have to get from its host.
+      const length = Math.min(bytes.length - done, isDirect ? SMALL_TRANSFER : LARGEST_TRANSFER);
+      const start = performance.now();
+      done += isDirect
+        ? writeSync(this.#file, bytes, done, length, offset + done)
+        : await this.#inTurn(() => writeAsync(this.#file, bytes, done, length, offset + done));
+      if (isDirect && performance.now() - start > DIRECT.slowMs) this.#slowWrites++;
     }
   }
 
