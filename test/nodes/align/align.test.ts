@@ -60,6 +60,11 @@ describe('align.stack', () => {
     },
   );
 
+  it.each([16, 120])('knows a constant volume as blank after smoothing, at an edge of %i', async (edge) => {
+    const film = image({ t: 2, z: 9, y: edge, x: edge }, 'uint16', ({ t, x }) => (t === 0 ? x : 777));
+    expect((await shiftsOf(film, { smooth: 1.3 })).correlation).toEqual([1, NaN]);
+  });
+
   it('lines up the frames, and trims to what all of them show', async () => {
     const { image: aligned } = await runNode('align.stack', {
       image: blobs({ y: 32, x: 32 }, [
