@@ -9,19 +9,25 @@ nodes:
   cells: { type: image.simulate, with: { width: 64, height: 64 } }
   save: { type: image.write, in: { image: cells }, with: { path: one.ome.tif } }`,
   'batch.yaml': `scopeflow: 1
+params: { noTable: { type: boolean } }
 nodes:
   raw: { type: image.read, with: { path: in } }
   small: { type: image.bin, in: { image: raw } }
   save: { type: image.write, in: { image: small }, with: { path: 'out/{name}.ome.tif' } }
-  measured: { type: measure.statistics, in: { image: small } }
+  measured: { type: measure.statistics, in: { image: small }, mute: '\${noTable}' }
   saveTable: { type: table.write, in: { table: measured }, with: { path: out/all.csv } }`,
 });
 timed(ours('run', 'make.yaml'), folder);
 
 const fewOpenFiles = process.platform === 'win32' ? [] : ['sh', '-c', 'ulimit -n 128 && exec "$@"', 'sh'];
-const entrants = [500, 5000, 20_000].map((count) => {
+const COUNTS = [500, 5000, 10_000];
+for (const count of COUNTS) {
   mkdirSync(join(folder, `${count}`));
   for (let i = 0; i < count; i++) copyFileSync(join(folder, 'one.ome.tif'), join(folder, `${count}`, `${i}.ome.tif`));
-  return [`${count} files`, [...fewOpenFiles, ...ours('run', 'batch.yaml', '--set', `raw.path=${count}`)]];
-});
-race('Bin, measure and save small files, with at most 128 open', folder, Object.fromEntries(entrants), 1);
+}
+const batch = (count: number, table: boolean) => [
+  `${count} files${table ? ', with one table' : ''}`,
+  [...fewOpenFiles, ...ours('run', 'batch.yaml', '--set', `raw.path=${count}`, '--set', `noTable=${!table}`)],
+];
+const entrants = [...COUNTS.map((count) => batch(count, false)), batch(5000, true)];
+race('Bin and save small files, with at most 128 open', folder, Object.fromEntries(entrants), 1);

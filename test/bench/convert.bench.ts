@@ -51,7 +51,9 @@ race('Read one plane of 24,576 pages', folder, { scopeflow: ours('run', 'plane.y
 
 timed(ours('run', 'repeat.yaml'), folder);
 const cp = process.platform === 'linux' ? ['cp', '--reflink=never', 'long.ome.tif', 'out/a.ome.tif'] : 'needs GNU cp';
-race('Copy a stack of 6 GB', folder, { scopeflow: convert('long.ome.tif'), cp }, 2);
+// On a virtual machine, how fast the system's cache fills depends on what ran before, so both orders are shown.
+race('Copy a stack of 6 GB, in turns with cp', folder, { scopeflow: convert('long.ome.tif'), cp }, 3);
+race('The same, five times running', folder, { scopeflow: convert('long.ome.tif') }, 5);
 
 const asSlide = ['--dtype', 'uint16', '--shape', '30000,30000', '--tile', '512', '--compression', 'deflate'];
 timed(ours('convert', 'long.ome.tif', 'slide.ome.tif', ...asSlide), folder);
