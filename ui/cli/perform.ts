@@ -10,11 +10,18 @@ export interface PerformFlags extends Pick<RunOptions, 'threads' | 'memory' | 'f
   readonly verbose?: boolean;
 }
 
+/** V8's flags differ between releases, so these are set only on Node 20, where they were measured. */
+function tuneV8(): void {
+  if (!process.versions.v8.startsWith('11.3.')) return;
+  // Optimising code that is merely warm took a sixth of the processor time of a run of a few seconds.
+  setFlagsFromString('--interrupt-budget=1000000');
+  // Otherwise the garbage of a long batch piles up to several times what is in use.
+  setFlagsFromString('--heap-growing-percent=50');
+}
+
 /** Runs a graph in a terminal: with progress, warnings, errors and Ctrl+C. An interrupted run has no result. */
 export async function perform(graph: Graph, flags: PerformFlags): Promise<{ status: number; result?: RunResult }> {
-  // Node 20 optimises code that is merely warm, which took a sixth of the processor time of a run of a few seconds.
-  // Later releases have no such flag.
-  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=1000000');
+  tuneV8();
   const display = new ProgressDisplay(process.stderr);
   const interruption = new AbortController();
   // npm passes the terminal's Ctrl+C on a second time, which must not cut the tidying short.
