@@ -121,13 +121,21 @@ export function invoke(
   return { keys, name, files, fingerprint, value };
 }
 
-/** Makes an image's reads count as its node's: for time, for memory, and in errors. */
-function attributed(image: Image, node: Actor, file: string | undefined, { isRehearsal }: Stage): Image {
-  return {
+const owned = new WeakSet<Image>();
+
+/** Makes an image's reads count as its node's: for time, for memory, and in errors and warnings. */
+function attributed(image: Image, node: Actor, file: string | undefined, stage: Stage): Image {
+  const { formula } = image;
+  // A later node that fuses with this one reads the formula's inputs itself.
+  const inputs = [...(formula?.inputs ?? [])].map(
+    ([name, input]) => [name, owned.has(input) ? input : attributed(input, node, file, stage)] as const,
+  );
+  const result: Image = {
     ...image,
+    formula: formula && { ...formula, inputs: new Map(inputs) },
     async read(region, work) {
       await Promise.resolve(); // Keeps the stack flat, however long the chain of nodes.
-      if (isRehearsal) throw new NotYetKnown();
+      if (stage.isRehearsal) throw new NotYetKnown();
       try {
         return await image.read(region, work.nested(node));
       } catch (error) {
@@ -135,6 +143,8 @@ function attributed(image: Image, node: Actor, file: string | undefined, { isReh
       }
     },
   };
+  owned.add(result);
+  return result;
 }
 
 /** The item that one output port gives for a run of its node. */

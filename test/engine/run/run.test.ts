@@ -156,6 +156,16 @@ describe('a run', () => {
     );
   });
 
+  it('blames the node that refused, though a later one is fused with it', async () => {
+    const nodes = {
+      cells: { type: 'image.simulate', with: { width: 8, height: 8 } },
+      dark: { type: 'image.math', in: { a: 'cells' }, with: { expression: '0' } },
+      shading: { type: 'flatfield.estimate', in: { image: 'dark' } },
+      twice: { type: 'intensity.multiply', in: { image: 'shading' } },
+    };
+    await expect(run({ nodes, outputs: { twice: 'twice' } })).rejects.toThrow(/^node "shading": .*positive/);
+  });
+
   it('lets a bad file fail alone when told to keep going', async () => {
     const folder = folderWith({ ...TABLES, 'in/b.csv': 'v\n"open' });
     const { ok, items, errors, warnings } = await run(copying('in/*.csv', 'all.csv'), { folder, keepGoing: true });
