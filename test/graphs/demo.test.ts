@@ -28,7 +28,10 @@ it('runs the demo where `npm start` was typed, and finds the simulated nuclei', 
   expect(Math.abs(Number(/nuclei: (\d+)/.exec(stdout)[1]) / table.label.length - 1)).toBeLessThan(0.15);
 });
 
-it('accepts the example of the manual', async () => {
-  const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync(join(ROOT, 'docs/graphs.md'), 'utf8'));
-  expect([...(await graphOf(example, { set: { input: 'a.tif' } })).outputs.keys()]).toEqual(['drift']);
+it.each([
+  ['README.md', undefined],
+  ['docs/graphs.md', { input: 'a.tif' }],
+])('accepts the example of %s', async (page, set) => {
+  const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync(join(ROOT, page), 'utf8'));
+  expect((await graphOf(example, { set })).nodes.at(-1).id).toBe('save');
 });
