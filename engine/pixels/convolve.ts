@@ -3,7 +3,7 @@ import { indices } from '../compute/concurrency.js';
 import { defineKernel } from '../compute/kernel.js';
 import type { Work } from '../compute/work.js';
 import type { Description } from '../data/description.js';
-import { computedType, exactFloat, type FloatType, isFloat } from '../data/dtype.js';
+import { computedType, exactFloat, isFloat } from '../data/dtype.js';
 import type { Image, Plane } from '../data/image.js';
 import { rowLoop } from '../expression/rows.js';
 import {
@@ -48,23 +48,6 @@ export function convolvedAlongZ(
       reads: [...byPlane.keys()].map((z) => [source, { ...region, z }] as const),
       params: { weights: [...byPlane.values()] },
     };
-  });
-}
-
-const convolveRegion = defineKernel(
-  import.meta.url,
-  'convolveRegion',
-  ({ inputs, output, y, x }: RegionArgs<{ y: Span; x: Span }>) =>
-    convolvePlane(output, inputs[0], y, x, exactFloat(inputs[0].dtype, output.dtype)),
-);
-
-/** Filters each plane along X and Y. */
-export function convolved(image: Image, taps: { y: Taps; x: Taps }, edges: Edges, dtype: FloatType): Image {
-  const { shape } = image.description;
-  return mapRegions({ ...image.description, dtype, kind: 'intensity' }, image.reading, convolveRegion, (region) => {
-    const y = spanOf(taps.y, region.y, region.height, shape.y, edges);
-    const x = spanOf(taps.x, region.x, region.width, shape.x, edges);
-    return { reads: [[image, { ...region, y: y.start, height: y.size, x: x.start, width: x.size }]], params: { y, x } };
   });
 }
 
