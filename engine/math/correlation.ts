@@ -18,11 +18,11 @@ type Spectrum = Block<FloatType>;
 
 /**
  * Fills `spectrum` with the transform of a frame, scaled to mean 0 and variance 1. Returns false, and fills nothing,
- * if the frame is blank: NaN, or constant to within a share of `rounding`. A volume's planes lie one below the other.
+ * if the frame is blank: constant or NaN. A volume's planes lie one below the other.
  */
-export function frameSpectrum(extent: Extent, frame: Block, spectrum: Spectrum, rounding = 0): boolean {
+export function frameSpectrum(extent: Extent, frame: Block, spectrum: Spectrum): boolean {
   const { mean, std, min, max } = statisticsFrom(momentsOf(frame));
-  if (!(max - min > rounding * Math.abs(mean) && std > 0 && std < Infinity)) return false;
+  if (!(max > min && std > 0 && std < Infinity)) return false;
   using load = rowLoop('(a - mean) * scale', { a: frame.dtype }, spectrum.dtype, ['mean', 'scale']);
   forwardFft(extent, spectrum, (row, address) => load(address, extent.width, frame.at(row), mean, 1 / std));
   return true;

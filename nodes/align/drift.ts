@@ -17,8 +17,6 @@ export interface Comparison {
   /** Whether a frame is a plane, or the volume of a time point. */
   readonly per: Per;
   readonly precision: FloatType;
-  /** A frame that varies by no more than this share is blank. */
-  readonly rounding: number;
   readonly reference: number;
   readonly against: 'previous' | 'reference';
   readonly upsample: number;
@@ -31,8 +29,8 @@ const STILL: Vector = [0, 0, 0];
 const transformFrame = defineKernel(
   import.meta.url,
   'transformFrame',
-  ({ extent, frame, spectrum, rounding }: { extent: Extent; frame: Block; spectrum: Spectrum; rounding: number }) =>
-    frameSpectrum(extent, frame, spectrum, rounding),
+  ({ extent, frame, spectrum }: { extent: Extent; frame: Block; spectrum: Spectrum }) =>
+    frameSpectrum(extent, frame, spectrum),
 );
 
 const compareFrames = defineKernel(
@@ -66,7 +64,7 @@ function turnsOf(series: number, count: number, reference: number): Turn[] {
  * once, several at a time, and only the spectra of those in work are held.
  */
 export async function measureDrift(image: Image, comparison: Comparison, work: Work): Promise<Step[]> {
-  const { per, precision, rounding, reference, against, upsample, whiten } = comparison;
+  const { per, precision, reference, against, upsample, whiten } = comparison;
   const { shape, dtype } = image.description;
   const [series, count] = per === 'plane' ? [shape.t, shape.z] : [1, shape.t];
   const planeOf = (frame: number): Plane =>
@@ -80,9 +78,7 @@ export async function measureDrift(image: Image, comparison: Comparison, work: W
     using _room = await inner.reserve(bytes, 'transforming a frame', REMEDY);
     using pixels = await readWhole(image, planeOf(frame), per, inner);
     using spectrum = newSpectrum(extent, precision);
-    return (await inner.compute(transformFrame, { extent, frame: pixels, spectrum, rounding }))
-      ? spectrum.retain()
-      : undefined;
+    return (await inner.compute(transformFrame, { extent, frame: pixels, spectrum })) ? spectrum.retain() : undefined;
   };
   const steps: (Step & { from?: number })[] = [];
   let latest: Promise<Anchor | undefined> = Promise.resolve(undefined);

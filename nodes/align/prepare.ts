@@ -34,7 +34,7 @@ function withoutGaps(image: Image, per: Per): Image {
 export function prepared(
   channel: Image,
   { per, threshold, binning, smooth, whiten }: Preparation,
-): { frames: Image; precision: FloatType; rounding: number } {
+): { frames: Image; precision: FloatType } {
   const { shape, dtype } = channel.description;
   const lengths = [per === 'volume' ? shape.z : 1, shape.y, shape.x];
   const [z, y, x] = lengths.map((length) => (length > 1 ? binning : 1));
@@ -51,7 +51,5 @@ export function prepared(
   if (binning > 1) frames = binned(frames, { z, y, x }, 'mean', between);
   if (smooth > 0)
     frames = gaussianBlurred(frames, { z: per === 'volume' ? smooth : 0, y: smooth, x: smooth }, 'nearest', between);
-  // The weights of a blur along Z add up with other rounding in each plane, so a constant volume is not quite so after it.
-  const rounding = smooth > 0 && lengths[0] > 1 ? { float32: 1e-6, float64: 1e-14 }[between] : 0;
-  return { frames, precision, rounding };
+  return { frames, precision };
 }

@@ -80,16 +80,14 @@ scm_confocal's \`align_stack\` skips the binning but still multiplies the shifts
       throw new ScopeflowError('startOffset has a dz, but the frames are single planes; give [dy, dx]');
 
     const settings = { ...params, per: isFilm ? 'volume' : 'plane', whiten: params.normalise === 'phase' } as const;
-    const { frames, ...accuracy } = prepared(
+    const { frames, precision } = prepared(
       picked(image, { c: [channelIndex(image.description, params.channel)] }),
       settings,
     );
-    const rows = (await measureDrift(frames, { ...settings, ...accuracy }, work)).map(
-      ({ shift, correlation }, frame) => {
-        const [dz, dy, dx] = shift.map((steps, axis) => offset[axis] + (binning * steps) / upsample);
-        return { t: isFilm ? frame : Math.floor(frame / count), z: frame % count, dz, dy, dx, correlation };
-      },
-    );
+    const rows = (await measureDrift(frames, { ...settings, precision }, work)).map(({ shift, correlation }, frame) => {
+      const [dz, dy, dx] = shift.map((steps, axis) => offset[axis] + (binning * steps) / upsample);
+      return { t: isFilm ? frame : Math.floor(frame / count), z: frame % count, dz, dy, dx, correlation };
+    });
     const shifts = tableOfRows(['t', isFilm ? 'dz' : 'z', 'dy', 'dx', 'correlation'], rows, {
       dz: 'px',
       dy: 'px',
