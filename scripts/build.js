@@ -11,6 +11,8 @@ const EXTERNAL = [
   'onnxruntime-web',
   '@jsquash/jpeg',
   'h5wasm',
+  'koffi',
+  'serialport',
   'seek-bzip',
   '@resvg/resvg-wasm',
   '@expo-google-fonts/arimo',

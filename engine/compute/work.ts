@@ -1,6 +1,7 @@
 import type { Block, Blocks } from './block.js';
 import { Budget } from './budget.js';
 import { BlockCache } from './cache.js';
+import { Facilities } from './facilities.js';
 import type { Kernel } from './kernel.js';
 import type { Pace } from './pace.js';
 import { pool } from './pool.js';
@@ -31,6 +32,7 @@ export class Resources implements Disposable {
     readonly threads: number,
     memory: number,
     readonly warn: (message: string, node: string) => void,
+    readonly facilities = new Facilities(),
   ) {
     pool.size = threads;
     this.cache = new BlockCache(memory, threads + 1);
@@ -80,6 +82,10 @@ export class Work {
   /** The memory that whole planes and volumes share, in bytes. */
   get memory(): number {
     return this.resources.budget.shared;
+  }
+
+  get facilities(): Facilities {
+    return this.resources.facilities;
   }
 
   /** The same means, for reading from another node or from within a pass. */

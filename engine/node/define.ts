@@ -74,6 +74,11 @@ export type ParamValues<P> = { readonly [Name in keyof P]: P[Name] extends Param
 interface Behaviour<In, Out, Given> {
   /** Throws a `ScopeflowError` if the parameters contradict each other or the wired inputs. Runs with the graph's check. */
   readonly check?: (params: Given, wired: readonly string[]) => void;
+  /**
+   * Set for a node that drives devices. It runs once for each item whether or not anything needs it, never in a
+   * rehearsal or a preview, and is never up to date.
+   */
+  readonly acts?: boolean;
   /** Makes the node a source of items. */
   readonly list?: (params: Given, work: Work) => Promise<Listing>;
   /** Makes several items of each: `run` is called for each value of the new key. */

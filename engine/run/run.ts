@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { availableParallelism, totalmem } from 'node:os';
 import { firstValueFrom, fromEvent, interval } from 'rxjs';
+import { Facilities, type Premises } from '../compute/facilities.js';
 import { type Pass, Resources, Work } from '../compute/work.js';
 import type { ScopeflowError } from '../errors.js';
 import { Results } from '../files/results.js';
@@ -24,7 +25,7 @@ export interface Progress {
   readonly passes: readonly Readonly<Pass>[];
 }
 
-export interface RunOptions {
+export interface RunOptions extends Premises {
   /** Worker threads; by default one for each core. */
   readonly threads?: number;
   /** The memory budget in bytes; by default half the machine's. */
@@ -182,11 +183,12 @@ export async function runGraph(graph: Graph, options: RunOptions = {}): Promise<
   const { threads = availableParallelism(), memory = defaultMemory(), signal, onProgress, onWarning } = options;
   signal?.throwIfAborted();
   const warned = new Set<string>();
-  using resources = new Resources(threads, memory, (message, node) => {
-    const line = `node "${node}": ${message}`;
+  const warn = (line: string): void => {
     if (!warned.has(line)) onWarning?.(line);
     warned.add(line);
-  });
+  };
+  const facilities = new Facilities(options, warn);
+  using resources = new Resources(threads, memory, (message, node) => warn(`node "${node}": ${message}`), facilities);
   const run = new Run(graph, options, resources);
   const watching = interval(PROGRESS_MS).subscribe(() => onProgress?.(run.progress));
   if (signal) watching.add(fromEvent(signal, 'abort').subscribe(() => run.stop()));
@@ -196,5 +198,6 @@ export async function runGraph(graph: Graph, options: RunOptions = {}): Promise<
     return result;
   } finally {
     watching.unsubscribe();
+    await facilities.close();
   }
 }

@@ -48,6 +48,8 @@ withResources(withSettings(program.command('run')))
   .option('--dry-run', 'check the inputs and list the files that would be written')
   .option('--force', 'replace files that scopeflow did not write')
   .option('--keep-going', 'go on with the other items when one fails')
+  .option('--rig <file>', 'the microscope to use; by default the simulated one')
+  .option('--overwrite-acquired', 'replace acquired data')
   .action(action(() => import('./commands/run.js')));
 
 withSettings(program.command('validate'))

@@ -1,0 +1,47 @@
+import { allDone } from './concurrency.js';
+
+/** What the caller of a run says of the equipment. */
+export interface Premises {
+  /** A rig file; without one, the microscope is the simulated one. */
+  readonly rig?: string;
+  /** Replace acquired data. */
+  readonly overwriteAcquired?: boolean;
+  /** Asks the operator to do something by hand, and resolves when that is done. */
+  readonly prompt?: (request: string, signal?: AbortSignal) => Promise<void>;
+}
+
+/** Something that the nodes of a run share, such as the microscope. It is opened when the first of them asks. */
+export interface Facility<T = unknown> {
+  open(facilities: Facilities): T | Promise<T>;
+  close?(opened: T): Promise<void>;
+}
+
+/** The facilities of one run. */
+export class Facilities {
+  readonly #opened = new Map<Facility, Promise<unknown>>();
+
+  constructor(
+    readonly premises: Premises = {},
+    readonly warn: (message: string) => void = () => {},
+    /** Those that the caller has open already, and closes itself. */
+    private readonly lent: ReadonlyMap<Facility, unknown> = new Map(),
+  ) {}
+
+  use<T>(facility: Facility<T>): Promise<T> {
+    if (this.lent.has(facility)) return Promise.resolve(this.lent.get(facility) as T);
+    if (!this.#opened.has(facility)) this.#opened.set(facility, (async () => facility.open(this))());
+    return this.#opened.get(facility) as Promise<T>;
+  }
+
+  /** Closes each, even if another fails. */
+  async close(): Promise<void> {
+    const closings = [...this.#opened].map(([facility, opened]) =>
+      opened.then(
+        (value) => facility.close?.(value),
+        () => {}, // Whoever asked for it has been told.
+      ),
+    );
+    this.#opened.clear();
+    await allDone(closings);
+  }
+}
