@@ -1,5 +1,3 @@
-import { allDone } from './concurrency.js';
-
 /** What the caller of a run says of the equipment. */
 export interface Premises {
   /** A rig file; without one, the microscope is the simulated one. */
@@ -33,15 +31,15 @@ export class Facilities {
     return this.#opened.get(facility) as Promise<T>;
   }
 
-  /** Closes each, even if another fails. */
+  /** Closes each before those that it uses, even if another fails. */
   async close(): Promise<void> {
-    const closings = [...this.#opened].map(([facility, opened]) =>
-      opened.then(
-        (value) => facility.close?.(value),
-        () => {}, // Whoever asked for it has been told.
-      ),
-    );
+    const failures: unknown[] = [];
+    for (const [facility, opened] of [...this.#opened].reverse()) {
+      // If it did not open, whoever asked for it has been told.
+      const value = await opened.catch(() => undefined);
+      if (value !== undefined) await facility.close?.(value).catch((error) => failures.push(error));
+    }
     this.#opened.clear();
-    await allDone(closings);
+    if (failures.length > 0) throw failures[0];
   }
 }

@@ -14,6 +14,8 @@ export interface Port<Type extends PortType = PortType> {
   readonly many?: boolean;
   /** Takes at once all the items that differ only in the keys that the node's `gather` names. */
   readonly gathers?: boolean;
+  /** An output that gives many items a run, and that `run` does not return. */
+  readonly isSeries?: boolean;
 }
 
 /** One of the items that a port gathered. They come wire by wire, each in the natural order of its keys. */
@@ -40,6 +42,31 @@ export interface Listing {
   readonly pattern?: string;
 }
 
+/** One item of a series, as far as it is known before any device is touched. */
+export interface Prospect {
+  readonly keys: Keys;
+  readonly name: string;
+  /** Where the node itself will write it. */
+  readonly file?: string;
+}
+
+export interface Installment extends Prospect {
+  /** May wait for the device. It must reject if the run of its node ends without it. */
+  readonly value: () => Value | Promise<Value>;
+}
+
+/** What a node that `acts` can do while it runs. */
+export interface Performance {
+  /** Whether anything is wired to its series. */
+  readonly isHeard: boolean;
+  /** Sends the next item of its series downstream. If that cannot take it, the run is aborted on return. */
+  give(installment: Installment): void;
+  /** Resolves when the nodes downstream could start on another item. */
+  room(): Promise<void>;
+  /** Lists a file that it wrote in place among the run's. */
+  wrote(path: string): void;
+}
+
 /** The item that a node runs for. */
 export interface Subject {
   readonly keys: Keys;
@@ -51,6 +78,8 @@ export interface Subject {
    * folder is moved beside `path` once it has returned.
    */
   save(path: string, write: (staged: string) => Promise<void>): Promise<void>;
+  /** Set for a node that `acts`. */
+  readonly performance?: Performance;
 }
 
 type Ports = Readonly<Record<string, PortType | Port>>;
@@ -66,7 +95,8 @@ type Input<P> = P extends { gathers: true }
 type Inputs<I> = { readonly [Name in keyof I]: Input<I[Name]> };
 /** An output given as a function is computed only if something is wired to it. */
 type Outputs<O> = {
-  readonly [Name in keyof O]: Carried<O[Name]> | (() => Carried<O[Name]> | Promise<Carried<O[Name]>>);
+  readonly [Name in keyof O as O[Name] extends { isSeries: true } ? never : Name]:
+    Carried<O[Name]> | (() => Carried<O[Name]> | Promise<Carried<O[Name]>>);
 };
 
 export type ParamValues<P> = { readonly [Name in keyof P]: P[Name] extends Param<infer T> ? T : never };
@@ -79,6 +109,17 @@ interface Behaviour<In, Out, Given> {
    * rehearsal or a preview, and is never up to date.
    */
   readonly acts?: boolean;
+  /** For a node that acts: the further keys of its output that `isSeries`. See `Performance`. */
+  readonly series?: {
+    readonly keys: readonly string[];
+    /** Those of the keys that are left out if the rehearsal shows them to be `0` for every item. */
+    readonly spare?: readonly string[];
+  };
+  /**
+   * For a node that acts: refuses what it can tell will fail, before anything moves and without touching a device. It
+   * gives the items of its series if it knows them. It is not called while an input is not yet known.
+   */
+  readonly rehearse?: (inputs: In, params: Given, work: Work) => Promise<readonly Prospect[] | void>;
   /** Makes the node a source of items. */
   readonly list?: (params: Given, work: Work) => Promise<Listing>;
   /** Makes several items of each: `run` is called for each value of the new key. */

@@ -5,8 +5,10 @@ import { pathTemplate } from '../files/output-path.js';
 import { type GraphNode, type Outlet, outputPathsOf, withUpstream } from '../graph/graph.js';
 import type { Keys, Listing, Port } from '../node/define.js';
 import { BUILD } from '../version.js';
+import { performed, rehearsed } from './acts.js';
 import { blame } from './blame.js';
 import { Claims } from './claims.js';
+import { Conductor } from './conductor.js';
 import { commonStart, gather, type GroupSizes } from './gather.js';
 import {
   type Actor,
@@ -29,6 +31,8 @@ export interface Foresight {
   readonly groupSizes: Map<string, GroupSizes>;
   /** The outputs that more than one reader pulls, by node. */
   readonly shared: Map<string, Set<string>>;
+  /** The spare keys of a series that no item needs, by node. */
+  readonly unneededKeys: Map<string, readonly string[]>;
 }
 
 const forgotten = (): Promise<never> =>
@@ -36,17 +40,19 @@ const forgotten = (): Promise<never> =>
 
 /**
  * A graph as streams: every wire an observable of items with lazy values. Sinks hand the scheduler jobs that pull
- * those values. In a rehearsal the same items flow and only splits pull, which finds unpaired items and clashing
+ * those values. In a rehearsal the same items flow and only splits and device nodes pull, which finds unpaired items and clashing
  * paths before anything is written.
  */
 export class Circuit {
   readonly feed: Feed;
   readonly claims: Claims;
+  readonly conductor: Conductor;
   /** Resolves when every wire has ended, or at the first error on one. */
   readonly ended: Promise<void>;
   /** The names of the keys of each node that hands out jobs. */
   readonly jobKeys: (readonly string[])[] = [];
   readonly #runs = new Map<string, Wire<Item<Outcome>>>();
+  readonly #series = new Map<string, Wire<Item<Outcome>>>();
   readonly #actors = new Map<string, Actor>();
   readonly #outputs = new Map<string, Wire>();
   /** The nodes whose values can be asked for. */
@@ -62,8 +68,9 @@ export class Circuit {
   ) {
     this.feed = new Feed(stage.isRehearsal);
     this.claims = new Claims(stage.results);
-    const splits = nodes.filter(({ type }) => type.split).map(({ id }) => id);
-    this.#valued = new Set((stage.isRehearsal ? withUpstream(nodes, splits) : nodes).map(({ id }) => id));
+    this.conductor = new Conductor(nodes, stage.signal);
+    const pullers = nodes.filter(({ type }) => type.split ?? type.acts).map(({ id }) => id);
+    this.#valued = new Set((stage.isRehearsal ? withUpstream(nodes, pullers) : nodes).map(({ id }) => id));
     const ends = nodes.map((node, depth) => {
       if (!foresight.shared.has(node.id)) foresight.shared.set(node.id, new Set());
       const actor = { ...node, depth, shared: foresight.shared.get(node.id) as Set<string> };
@@ -96,8 +103,10 @@ export class Circuit {
     const known = this.#outputs.get(`${outlet.node}.${outlet.port}`);
     if (known) this.#share(outlet);
     if (known) return known;
-    const runs = this.#runs.get(outlet.node) as Wire<Item<Outcome>>;
     const node = this.#actors.get(outlet.node) as Actor;
+    const runs = (node.type.outputs.get(outlet.port)?.isSeries ? this.#series : this.#runs).get(node.id) as Wire<
+      Item<Outcome>
+    >;
     const items = new Subject<Item>();
     runs.items
       .pipe(map((run) => (this.#valued.has(node.id) ? outputOf(node, outlet.port, run, this.stage) : run)))
@@ -124,12 +133,24 @@ export class Circuit {
     this.#runs.set(node.id, { ...calls, items: runs });
     return new Promise((resolve) => {
       // The queue keeps the stack flat, however long the chain of nodes.
-      calls.items.pipe(map(toRun), observeOn(queueScheduler)).subscribe({
-        next: (run) => runs.next(run),
-        error: (error) => this.events.onError(blame(error, node.id)),
-        complete: () => resolve(runs.complete()),
-      });
+      (node.type.acts ? this.#acted(node, calls) : calls.items.pipe(map(toRun)))
+        .pipe(observeOn(queueScheduler))
+        .subscribe({
+          next: (run) => runs.next(run),
+          error: (error) => this.events.onError(blame(error, node.id)),
+          complete: () => resolve(runs.complete()),
+        });
     });
+  }
+
+  #acted(node: Actor, calls: Wire<Item<Arguments>>): Observable<Item<Outcome>> {
+    const { stage, scheduler, conductor, claims, foresight, events } = this;
+    const onError = (error: unknown): void => events.onError(error);
+    const theatre = { stage, scheduler, conductor, claims, unneededKeys: foresight.unneededKeys, onError };
+    const { runs, series } = (stage.isRehearsal ? rehearsed : performed)(node, calls, theatre);
+    if (series) this.#series.set(node.id, series);
+    this.jobKeys.push(calls.keys);
+    return runs.pipe(tap((run) => this.#pull(run.keys, run.value)));
   }
 
   /** Pairs a node's wires, to give an item for each time it is to run. */
@@ -156,6 +177,8 @@ export class Circuit {
       if (!type.inputs.get(slot)?.gathers && wire.keys.length < pairings.keys.length) this.#share(outlet);
     }
     const isValued = this.#valued.has(id);
+    // What a device node only comes after need not be known for its rehearsal.
+    const needed = type.acts && this.stage.isRehearsal ? slots.length : Infinity;
     const identity = fingerprintOf(type.type, BUILD, node.params, slots);
     const items = pairings.items.pipe(
       map(({ keys, items: inputs }) => ({
@@ -169,7 +192,7 @@ export class Circuit {
               inputs.map((input) => input.fingerprint),
             )
           : '',
-        value: isValued ? argumentsFrom(node, slots, inputs) : forgotten,
+        value: isValued ? argumentsFrom(node, slots, inputs.slice(0, needed)) : forgotten,
       })),
     );
     return { ...pairings, items };

@@ -15,6 +15,12 @@ export class Claims {
 
   /** `item` is the item's keys in words, and `keys` their names. */
   claim(path: string, node: string, item: string, keys: readonly string[]): void {
+    this.note(path, node, item, keys);
+    this.results.check(path);
+  }
+
+  /** The same for a path that its node checks and writes itself. */
+  note(path: string, node: string, item: string, keys: readonly string[]): void {
     const name = IGNORES_CASE ? path.toLowerCase() : path;
     const owner = this.#owners.get(name);
     if (owner) {
@@ -24,7 +30,6 @@ export class Claims {
           : `node "${owner.node}" writes to the same path; give each a path of its own`;
       throw new ScopeflowError(clash, { file: path });
     }
-    this.results.check(path);
     this.#owners.set(name, { path, node, item });
   }
 }

@@ -6,7 +6,7 @@ import { isImageType, type PortType, type Value } from '../data/values.js';
 import { pickKeys } from '../files/keys.js';
 import type { Results } from '../files/results.js';
 import type { GraphNode } from '../graph/graph.js';
-import type { Member, Port, Subject } from '../node/define.js';
+import type { Member, Performance, Port, Subject } from '../node/define.js';
 import type { Param } from '../node/params.js';
 import { parseParam } from '../node/validate.js';
 import { rereadable } from '../pixels/bands.js';
@@ -98,6 +98,7 @@ export function invoke(
   { keys, name, files, fingerprint, value: getArguments }: Item<Arguments>,
   paths: Readonly<Record<string, string>>,
   stage: Stage,
+  act?: Performance,
 ): Item<Outcome> {
   const { id, type } = node;
   const { resources, signal, results } = stage;
@@ -109,7 +110,7 @@ export function invoke(
       const { inputs, params } = await getArguments(pace);
       signal.throwIfAborted();
       const work = new Work(resources, signal, node, pace);
-      const subject = { keys, name, file: files[0], save };
+      const subject = { keys, name, file: files[0], save, performance: act };
       const start = performance.now();
       const outcome = type.run(inputs, { ...params, ...paths }, work, subject);
       work.charge(performance.now() - start);

@@ -61,7 +61,7 @@ class Run {
   readonly #stopper = new AbortController();
   readonly #errors = new Set<ScopeflowError>();
   readonly #outputs = new Map<string, Output[]>();
-  readonly #foresight: Foresight = { groupSizes: new Map(), shared: new Map() };
+  readonly #foresight: Foresight = { groupSizes: new Map(), shared: new Map(), unneededKeys: new Map() };
   readonly #nodes: GraphNode[];
   readonly #stage: Omit<Stage, 'isRehearsal'>;
   #circuit?: Circuit;
@@ -72,7 +72,7 @@ class Run {
     private readonly options: RunOptions,
     resources: Resources,
   ) {
-    const sinks = graph.nodes.filter((node) => outputPathsOf(node).length > 0).map(({ id }) => id);
+    const sinks = graph.nodes.filter((node) => node.type.acts ?? outputPathsOf(node).length > 0).map(({ id }) => id);
     this.#nodes = withUpstream(graph.nodes, [...sinks, ...[...graph.outputs.values()].map(({ node }) => node)]);
     const results = new Results(graph.file, options.force ?? false);
     this.#stage = { resources, results, signal: this.#stopper.signal, keepGoing: options.keepGoing ?? false };
@@ -98,11 +98,13 @@ class Run {
       this.options.onWarning?.('nothing to do: the graph writes no file and has no outputs');
     try {
       const listings = await listSources(this.#nodes, new Work(resources, signal), results);
-      await this.#play(listings, true);
+      await this.#scout(listings);
+      if (!signal.aborted) await this.#play(listings, true);
       if (!this.options.dryRun && !signal.aborted) await this.#play(listings, false);
     } catch (error) {
       this.#fail(error, true);
     }
+    await resources.facilities.close().catch((error) => this.#errors.add(error as ScopeflowError));
     const { done, failed } = this.#tally.counts;
     const timeOf = (id: string): number => Math.round(resources.times.get(id) ?? 0);
     return {
@@ -139,12 +141,21 @@ class Run {
     });
   }
 
-  async #play(listings: ReadonlyMap<string, Listing>, isRehearsal: boolean): Promise<void> {
+  /** The keys of a series can depend on its input, and must be known before the wires below it are laid. */
+  async #scout(listings: ReadonlyMap<string, Listing>): Promise<void> {
+    for (const { id, type } of this.#nodes) {
+      if (type.series?.spare && !this.#stage.signal.aborted)
+        await this.#play(listings, true, withUpstream(this.#nodes, [id]));
+    }
+    for (const learnt of [this.#foresight.groupSizes, this.#foresight.shared]) learnt.clear();
+  }
+
+  async #play(listings: ReadonlyMap<string, Listing>, isRehearsal: boolean, nodes = this.#nodes): Promise<void> {
     const { resources, signal } = this.#stage;
     const stopped = firstValueFrom(fromEvent(signal, 'abort'));
     const scheduler = this.#schedulerFor(isRehearsal);
     const circuit = (this.#circuit = new Circuit(
-      this.#nodes,
+      nodes,
       listings,
       { ...this.#stage, isRehearsal },
       scheduler,
@@ -154,7 +165,7 @@ class Run {
         onItem: (keys) => this.#tally.note(keys, 'seen'),
       },
     ));
-    for (const [name, outlet] of this.graph.outputs) {
+    for (const [name, outlet] of nodes === this.#nodes ? this.graph.outputs : []) {
       const values: Output[] = [];
       this.#outputs.set(name, values);
       circuit.drain(outlet, ({ keys, files, value }, node) => {
@@ -172,7 +183,7 @@ class Run {
         };
       });
     }
-    await circuit.feed.run(scheduler, signal);
+    await Promise.all([circuit.feed.run(scheduler, signal), circuit.conductor.play()]);
     if (!isRehearsal) await Promise.race([circuit.ended, stopped]);
     await scheduler.idle();
   }
@@ -198,6 +209,5 @@ export async function runGraph(graph: Graph, options: RunOptions = {}): Promise<
     return result;
   } finally {
     watching.unsubscribe();
-    await facilities.close();
   }
 }
