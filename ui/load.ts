@@ -1,5 +1,6 @@
 import type { Graph } from '../engine/graph/graph.js';
-import { checkGraph } from '../engine/graph/load.js';
+import { checkGraph, declareSubgraph } from '../engine/graph/load.js';
+import { fileNamed } from '../engine/graph/subgraph.js';
 import { YamlSource } from '../engine/graph/yaml-source.js';
 import { Catalogue } from '../engine/node/catalogue.js';
 import type { NodeType } from '../engine/node/define.js';
@@ -16,4 +17,9 @@ export interface LoadOptions {
 /** Reads and checks a graph file, or a bundled graph by name. Throws a `GraphError` that lists every problem. */
 export async function loadGraph(pathOrName: string, { set, nodes }: LoadOptions = {}): Promise<Graph> {
   return checkGraph(YamlSource.read(graphFile(pathOrName)), new Catalogue(FAMILIES, nodes), { set });
+}
+
+/** The declaration of a node whose `type` is the path of a subgraph, as written in the graph file `from`. */
+export async function subgraphType(type: string, from: string): Promise<NodeType> {
+  return { ...(await declareSubgraph(YamlSource.read(fileNamed(type, from)), new Catalogue(FAMILIES))), type };
 }

@@ -1,11 +1,11 @@
 import { homedir } from 'node:os';
-import { resolve } from 'node:path';
+import { resolve, sep } from 'node:path';
 import { ScopeflowError } from '../errors.js';
 import type { NodeType } from '../node/define.js';
-import type { Param } from '../node/params.js';
+import { isWirable, type Param } from '../node/params.js';
 import { parseParam } from '../node/validate.js';
 import { quote, unknownName } from '../text/suggest.js';
-import { fromText, NOT_KNOWN, type Settings } from './settings.js';
+import { fromText, NOT_KNOWN, type Settings, type Wired } from './settings.js';
 import type { Mapping, Spot, YamlSource } from './yaml-source.js';
 
 /** A node as it stands in the file, and the means to report on it. */
@@ -13,31 +13,43 @@ export interface Written {
   readonly id: string;
   readonly body: Mapping;
   readonly type: NodeType;
+  readonly isSubgraph: boolean;
   /** Runs a check, and notes its refusal at the spot (by default, the node's id). Returns whether it passed. */
   readonly attempt: (spot: Spot | undefined, check: () => void) => boolean;
 }
 
 /** A shell leaves `~` alone after `name=`, and a graph has no shell. */
-const absolute = (base: string, path: string): string =>
+export const absolute = (base: string, path: string): string =>
   resolve(
     base,
     path.replace(/^~(?=$|[\\/])/, () => homedir()),
   );
 
-/** A node's parameter values. `wired` are those that get theirs from another node. */
+/**
+ * A node's parameter values. `wired` are those that get theirs from another node, and `passed` those that get it from a
+ * wire into the subgraph around. A subgraph's own defaults are left to it.
+ */
 export function checkParams(
-  { id, body, type, attempt }: Written,
+  { id, body, type, isSubgraph, attempt }: Written,
   wired: ReadonlySet<string>,
   source: YamlSource,
   settings: Settings,
-): Record<string, unknown> {
+): { values: Record<string, unknown>; passed: Map<string, Wired> } {
   const values: Record<string, unknown> = {};
-  const overrides = settings.ofNode(id);
+  const passed = new Map<string, Wired>();
+  const overrides = new Map(settings.ofNode(id));
+  if (isSubgraph) for (const name of Object.keys(settings.within(id))) overrides.delete(name);
   let isWhole = wired.size === 0;
 
   const take = (name: string, param: Param): void => {
     const written = (body.with as Mapping | undefined)?.[name];
     const spelling = param.schema.type === 'string' ? source.spelling([body.with, name]) : undefined;
+    const number = overrides.has(name) || wired.has(name) ? undefined : settings.wiredAt(written);
+    if (number && isWirable(param)) {
+      passed.set(name, number);
+      return void (isWhole = false);
+    }
+    if (isSubgraph) values[name] = NOT_KNOWN; // Until it has passed.
     let value = overrides.has(name)
       ? fromText(overrides.get(name), param.schema)
       : (spelling ?? settings.substitute(written));
@@ -46,16 +58,21 @@ export function checkParams(
       if (written === undefined) return;
       throw new ScopeflowError(`parameter ${quote(name)} is both wired and set; keep one`);
     }
-    if ((value ?? param.schema.default) === undefined) {
-      if (param.required) throw new ScopeflowError(`parameter ${quote(name)} is required; add it under "with"`);
-      return;
+    if (value === undefined || value === null) {
+      if (param.required && param.schema.default === undefined)
+        throw new ScopeflowError(`parameter ${quote(name)} is required; add it under "with"`);
+      if (isSubgraph) return void (values[name] = undefined);
+      if (param.schema.default === undefined) return;
     }
     // A default needs no check, and compiling its schema would slow every start.
     value =
       value === undefined || value === null
         ? param.parse(param.schema.default as never)
         : parseParam(name, param, value);
-    values[name] = param.role ? absolute(overrides.has(name) ? '' : settings.baseOf(written), value as string) : value;
+    if (!param.role) return void (values[name] = value);
+    const path = absolute(overrides.has(name) ? '' : settings.baseOf(written), value as string);
+    // A subgraph may write a name straight after it.
+    values[name] = isSubgraph && /[\\/]$/.test(value as string) ? path + sep : path;
   };
 
   const given = source.keysOf(body.with);
@@ -72,5 +89,5 @@ export function checkParams(
     if (!attempt(given.includes(name) ? [body.with, name] : undefined, () => take(name, param))) isWhole = false;
   }
   if (isWhole) attempt(undefined, () => type.check?.(values, source.keysOf(body.in)));
-  return values;
+  return { values, passed };
 }

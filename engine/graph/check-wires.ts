@@ -7,8 +7,11 @@ import type { Written } from './check-params.js';
 import type { Outlet } from './graph.js';
 import type { Mapping, Spot, YamlSource } from './yaml-source.js';
 
-/** The type of each node of the file, or undefined where that is not known. */
-export type Types = ReadonlyMap<string, NodeType | undefined>;
+/** What a file's wires can start from: its nodes and its inputs. Each is undefined where its type is not known. */
+export interface Names {
+  readonly types: ReadonlyMap<string, NodeType | undefined>;
+  readonly inputs: ReadonlyMap<string, Port | undefined>;
+}
 
 /** The texts of an entry that is one text or a list of them, each with its spot. */
 export function listed(parent: unknown, key: string): [string, Spot][] {
@@ -19,15 +22,32 @@ export function listed(parent: unknown, key: string): [string, Spot][] {
   return entries.filter((entry): entry is [string, Spot] => typeof entry[0] === 'string');
 }
 
-export function checkNodeId(id: string, types: Types): void {
-  if (!types.has(id)) throw new ScopeflowError(unknownName('node', id, [...types.keys()]));
+export function checkNodeId(id: string, { types, inputs }: Names): void {
+  if (!types.has(id) && !inputs.has(id))
+    throw new ScopeflowError(unknownName('node', id, [...types.keys(), ...inputs.keys()]));
+}
+
+interface Wanted {
+  readonly name: string;
+  readonly type: PortType;
+}
+
+function inletOf(text: string, name: string, { inputs }: Names, wanted?: Wanted): Outlet {
+  const type = inputs.get(name)?.type;
+  if (text !== name && text !== `${name}.${type}`)
+    throw new ScopeflowError(`${quote(name)} is an input, and has no ports; write its name alone`);
+  if (!type || !wanted || fits(type, wanted.type)) return { node: '', port: name };
+  throw new ScopeflowError(
+    `${quote(wanted.name)} takes the type ${wanted.type}, but the input ${quote(name)} is of type ${type}; change either`,
+  );
 }
 
 /** Reads `node` or `node.port`, and checks that it fits an input of the type `wanted`. */
-export function outletOf(text: string, types: Types, wanted?: { name: string; type: PortType }): Outlet {
+export function outletOf(text: string, names: Names, wanted?: Wanted): Outlet {
   const [node, ...rest] = text.split('.');
-  checkNodeId(node, types);
-  const outputs = types.get(node)?.outputs;
+  checkNodeId(node, names);
+  if (!names.types.has(node)) return inletOf(text, node, names, wanted);
+  const outputs = names.types.get(node)?.outputs;
   if (!outputs) return { node, port: '' };
   const port = rest.length > 0 ? rest.join('.') : ([...outputs.keys()][0] ?? '');
   const type = outputs.get(port)?.type;
@@ -51,7 +71,7 @@ function portOf({ inputs, params }: NodeType, name: string): Port {
 }
 
 /** The wires into a node, by port or parameter. */
-export function checkWires({ body, type, attempt }: Written, types: Types, source: YamlSource): Map<string, Outlet[]> {
+export function checkWires({ body, type, attempt }: Written, known: Names, source: YamlSource): Map<string, Outlet[]> {
   const wires = new Map<string, Outlet[]>();
   const names = source.keysOf(body.in);
   let isMisspelt = false;
@@ -61,7 +81,7 @@ export function checkWires({ body, type, attempt }: Written, types: Types, sourc
       const [texts, outlets] = [listed(body.in, name), [] as Outlet[]];
       wires.set(name, outlets);
       for (const [text, spot] of texts)
-        attempt(spot, () => outlets.push(outletOf(text, types, { name, type: port.type })));
+        attempt(spot, () => outlets.push(outletOf(text, known, { name, type: port.type })));
       const value = (body.in as Mapping)[name];
       if (Array.isArray(value) && (value.length === 0 || (value.length > 1 && !port.many))) {
         throw new ScopeflowError(

@@ -2,6 +2,7 @@ import type { Schema } from '../node/params.js';
 
 export const FORMAT_VERSION = 1;
 export const MOST_NODES = 10_000;
+export const MOST_NESTING = 32;
 
 const text = (description: string): Schema => ({ type: ['string', 'number'], description });
 const mapOf = (values: Schema, description: string): Schema => ({
@@ -29,12 +30,26 @@ export const GRAPH_PARAM: Schema = {
   },
 };
 
+export const INPUT_TYPE: Schema = { enum: ['image', 'mask', 'labels', 'table', 'number', 'figure'] };
+
+/** A type alone stands for `{ type }`. */
+export const GRAPH_INPUT: Schema = {
+  type: ['string', 'object'],
+  required: ['type'],
+  additionalProperties: false,
+  properties: {
+    type: INPUT_TYPE,
+    description: text('What to wire to it'),
+    optional: { type: 'boolean', description: 'May be left unwired' },
+  },
+};
+
 export const GRAPH_NODE: Schema = {
   type: 'object',
   required: ['type'],
   additionalProperties: false,
   properties: {
-    type: { type: 'string', description: 'What the node does: see `scopeflow nodes`' },
+    type: { type: 'string', description: 'What the node does: see `scopeflow nodes`. Or the path of a subgraph' },
     in: mapOf(WIRES, 'Wires to input ports and numeric parameters, each `node` or `node.port`'),
     with: mapOf({}, 'Parameters'),
     after: { ...WIRES, description: 'Nodes that must finish first, paired by key like wires' },
@@ -53,9 +68,13 @@ export const GRAPH_FILE: Schema = {
     scopeflow: { enum: [FORMAT_VERSION], description: 'The version of the format' },
     title: text('One line that says what the graph does'),
     description: text('Free text'),
+    inputs: mapOf(GRAPH_INPUT, 'The input ports of a subgraph, by name; each is wired from like a node'),
     params: mapOf(GRAPH_PARAM, 'Values to be given with --set, and used as ${name}'),
     nodes: { ...mapOf(GRAPH_NODE, 'The nodes, by id'), type: 'object' },
-    outputs: mapOf({ type: 'string' }, 'Results to compute and print, each `node` or `node.port`'),
+    outputs: mapOf(
+      { type: 'string' },
+      'Results to compute and print, or the ports of a subgraph; each `node` or `node.port`',
+    ),
     layout: { description: 'Read only by the editor' },
   },
 };

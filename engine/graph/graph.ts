@@ -16,13 +16,21 @@ export interface GraphNode {
   readonly params: Readonly<Record<string, unknown>>;
 }
 
-/** A checked graph. Muted and bypassed nodes are gone, and every node comes after those it needs. */
+/**
+ * A checked graph. Muted and bypassed nodes are gone, those of subgraphs have ids such as `denoise/blur`, and every
+ * node comes after those it needs.
+ */
 export interface Graph {
   readonly file: string;
+  /** The graph's own file, then those of its subgraphs. */
+  readonly files: readonly string[];
   readonly title?: string;
   readonly nodes: readonly GraphNode[];
   readonly outputs: ReadonlyMap<string, Outlet>;
 }
+
+/** What `{name}` is for an item that is named after its node. */
+export const nameOfNode = (id: string): string => id.replaceAll('/', '_');
 
 /** The ids of the nodes that must come before this one. */
 export function upstreamOf({ wires, after }: Pick<GraphNode, 'wires' | 'after'>): string[] {

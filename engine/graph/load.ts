@@ -2,85 +2,27 @@ import { ScopeflowError } from '../errors.js';
 import type { Catalogue } from '../node/catalogue.js';
 import type { NodeType } from '../node/define.js';
 import { boolean } from '../node/params.js';
-import { parseParam, violations } from '../node/validate.js';
-import { nearest, quote } from '../text/suggest.js';
+import { parseParam } from '../node/validate.js';
+import { listOf, quote } from '../text/suggest.js';
 import { checkParams, type Written } from './check-params.js';
-import { checkNodeId, checkWires, listed, outletOf, type Types } from './check-wires.js';
-import { FORMAT_VERSION, GRAPH_FILE, MOST_NODES } from './format.js';
+import { checkNodeId, checkWires, listed, outletOf } from './check-wires.js';
+import { checkBypass, flatten, type Level, type SwitchedNode } from './flatten.js';
 import { type Graph, type Outlet, upstreamOf } from './graph.js';
 import { orderOf } from './order.js';
-import { NOT_KNOWN, Settings } from './settings.js';
-import { applySwitches, checkBypass, type SwitchedNode } from './switches.js';
+import { type Outline, Outlines } from './outline.js';
+import { type Giving, NOT_KNOWN, Settings, Wired } from './settings.js';
 import { isMapping, type Mapping, type Spot, type YamlSource } from './yaml-source.js';
 
 export interface LoadOptions {
   /** Graph parameters by name, and node parameters as `node.param`. Text is read as the type that is wanted. */
   readonly set?: Readonly<Record<string, unknown>>;
-  /** Checks what can be checked without the required parameters. The graph is then not fit to run. */
+  /** Checks what can be checked without the required parameters and the inputs. The graph is then not fit to run. */
   readonly allowMissing?: boolean;
 }
 
 const SWITCH = boolean({ help: '' });
 
-/** Refuses at once what makes further checks pointless or slow, and notes what does not fit the file's schema. */
-function checkOutline(source: YamlSource): Mapping {
-  const document = source.value;
-  const refuse = (spot: Spot | undefined, message: string): never => {
-    source.report(spot, message);
-    return source.refuseIfWrong() as never;
-  };
-  if (!isMapping(document))
-    return refuse(undefined, 'this is not a graph, which starts with "scopeflow: 1" and has "nodes"');
-  if (typeof document.scopeflow === 'number' && document.scopeflow > FORMAT_VERSION) {
-    refuse(
-      [document, 'scopeflow'],
-      `the graph has format version ${document.scopeflow}, and this release reads ${FORMAT_VERSION}; update scopeflow`,
-    );
-  }
-  const count = source.keysOf(document.nodes).length;
-  if (count > MOST_NODES)
-    refuse(
-      [document, 'nodes', 'key'],
-      `${count} nodes are over the limit of 10,000; use a path pattern to run one graph on many files`,
-    );
-  for (const { path, key, message } of violations(GRAPH_FILE, document)) {
-    const steps = key === undefined ? path : [...path, key];
-    const parent = steps.slice(0, -1).reduce<unknown>((value, step) => (value as Mapping)[step], document);
-    const subject = path.length === 0 ? 'the graph' : quote(path.join('.'));
-    source.report([parent, steps.at(-1) ?? '', key === undefined ? undefined : 'key'], `${subject} ${message}`);
-  }
-  return document;
-}
-
-async function findTypes(source: YamlSource, nodes: Mapping, catalogue: Catalogue): Promise<Types> {
-  const types = new Map<string, NodeType | undefined>();
-  let known: string[] | undefined;
-  for (const id of source.keysOf(nodes)) {
-    if (!/^[\p{L}\p{N}_][\p{L}\p{N}_ -]*$/u.test(id)) {
-      source.report([nodes, id, 'key'], `the node id ${quote(id)} may hold only letters, digits, spaces, "_" and "-"`);
-    }
-    const name = (nodes[id] as Mapping | null)?.type;
-    types.set(id, typeof name === 'string' ? await catalogue.find(name) : undefined);
-    if (typeof name !== 'string' || types.get(id)) continue;
-    known ??= (await catalogue.all()).map(({ type }) => type);
-    const near = nearest(name, known) ?? known.find((type) => type.split('.')[1] === name.split('.').at(-1));
-    const remedy = near ? `did you mean ${quote(near)}?` : '"scopeflow nodes" lists the types';
-    source.report([nodes[id], 'type'], `node ${quote(id)}: unknown node type ${quote(name)}; ${remedy}`);
-  }
-  return types;
-}
-
-function checkNode(written: Written, types: Types, source: YamlSource, settings: Settings): SwitchedNode {
-  const { id, body, type, attempt } = written;
-  const wires = checkWires(written, types, source);
-  for (const name of settings.ofNode(id).keys()) if (type.params.has(name)) wires.delete(name);
-  const params = checkParams(
-    written,
-    new Set([...wires.keys()].filter((name) => type.params.has(name))),
-    source,
-    settings,
-  );
-  const after = listed(body, 'after').filter(([other, spot]) => attempt(spot, () => checkNodeId(other, types)));
+function checkSwitches({ body, type, attempt }: Written, settings: Settings): Pick<SwitchedNode, 'bypass' | 'mute'> {
   const switches = { bypass: false, mute: false };
   for (const name of ['bypass', 'mute'] as const) {
     if (typeof body[name] !== 'string' && body[name] !== true) continue;
@@ -91,37 +33,76 @@ function checkNode(written: Written, types: Types, source: YamlSource, settings:
       switches[name] = isOn;
     });
   }
-  return { id, type, wires, params, after: after.map(([other]) => other), ...switches };
+  return switches;
 }
 
-/** Checks a graph file and gives the graph, or throws a `GraphError` with every problem in it. */
-export async function checkGraph(source: YamlSource, catalogue: Catalogue, options: LoadOptions = {}): Promise<Graph> {
-  const document = checkOutline(source);
+/** Has a node also hold the numbers on its wires to the bounds that the subgraphs around it declare. */
+function bounded(type: NodeType, passed: ReadonlyMap<string, Wired>): NodeType {
+  if (passed.size === 0) return type;
+  const check: NodeType['check'] = (params, wired) => {
+    for (const [name, number] of passed) number.check(params[name]);
+    type.check?.(params, wired);
+  };
+  return { ...type, check };
+}
+
+function checkNode(written: Written, outline: Outline, settings: Settings, prefix: string): SwitchedNode {
+  const { id, body, type, attempt } = written;
+  const wires = checkWires(written, outline, outline.source);
+  for (const name of settings.ofNode(id).keys()) if (type.params.has(name)) wires.delete(name);
+  const wired = [...wires.keys()].filter((name) => type.params.has(name));
+  const { values, passed } = checkParams(written, new Set(wired), outline.source, settings);
+  for (const [name, number] of passed) wires.set(name, [{ node: '', port: number.name }]);
+  const after = listed(body, 'after')
+    .filter(([other, spot]) => attempt(spot, () => checkNodeId(other, outline)))
+    .map(([other]) => (outline.inputs.has(other) ? `.${other}` : other));
+  const node = { id, type, wires, params: values, after, ...checkSwitches(written, settings) };
+  const subgraph = outline.subgraphs.get(id);
+  if (!subgraph) return { ...node, type: bounded(type, passed) };
+  const numbers = [...type.params].flatMap(([name, param]) =>
+    wires.has(name) ? [[name, new Wired(name, param, passed.get(name))] as const] : [],
+  );
+  const given = { ...settings.within(id), ...values, ...Object.fromEntries(numbers) };
+  return { ...node, inner: checkLevel(subgraph, given, { allowMissing: true, prefix: `${prefix}${id}/` }) };
+}
+
+/** Checks one use of a file, and notes its problems there. */
+function checkLevel(outline: Outline, given: Readonly<Mapping>, giving: Giving): Level {
+  const { source, document, types, subgraphs } = outline;
+  const { prefix } = giving;
   const bodies = isMapping(document.nodes) ? document.nodes : {};
-  const settings = new Settings(source, document, options.set ?? {}, { allowMissing: options.allowMissing ?? false });
-  const types = await findTypes(source, bodies, catalogue);
+  const settings = new Settings(source, document, given, giving);
   const attempt = (subject: string, spot: Spot, check: () => void): boolean => {
     try {
       check();
       return true;
     } catch (error) {
       if (!(error instanceof ScopeflowError)) throw error;
-      source.report(spot, `${subject}: ${error.reason}`);
+      source.report(spot, error.reason, subject);
       return false;
     }
   };
 
   const nodes = new Map<string, SwitchedNode>();
   for (const [id, type] of types) {
-    if (!type) continue;
-    const onNode: Written['attempt'] = (spot, check) =>
-      attempt(`node ${quote(id)}`, spot ?? [bodies, id, 'key'], check);
-    nodes.set(id, checkNode({ id, type, body: bodies[id] as Mapping, attempt: onNode }, types, source, settings));
+    const subgraph = subgraphs.get(id);
+    if (!type) {
+      if (subgraph) checkLevel(subgraph, {}, { allowMissing: true, prefix: `${prefix}${id}/` });
+      continue;
+    }
+    const written: Written = {
+      id,
+      type,
+      body: bodies[id] as Mapping,
+      isSubgraph: subgraph !== undefined,
+      attempt: (spot, check) => attempt(`node ${quote(prefix + id)}`, spot ?? [bodies, id, 'key'], check),
+    };
+    nodes.set(id, checkNode(written, outline, settings, prefix));
   }
   const outputs = new Map<string, Outlet>();
   for (const name of source.keysOf(document.outputs)) {
     for (const [text, spot] of listed(document.outputs, name)) {
-      attempt(`output ${quote(name)}`, spot, () => outputs.set(name, outletOf(text, types)));
+      attempt(`output ${quote(name)}`, spot, () => outputs.set(name, outletOf(text, outline)));
     }
   }
   const { order, cycles } = orderOf(new Map([...nodes].map(([id, node]) => [id, upstreamOf(node)])));
@@ -131,14 +112,33 @@ export async function checkGraph(source: YamlSource, catalogue: Catalogue, optio
       `the wires form a cycle: ${[...cycle, cycle[0]].join(' → ')}; remove one of them`,
     );
   }
-  source.refuseIfWrong();
+  return { nodes: order.map((id) => nodes.get(id) as SwitchedNode), outputs };
+}
+
+/** Checks a graph file and those it uses, and gives the graph, or throws a `GraphError` with every problem in them. */
+export async function checkGraph(source: YamlSource, catalogue: Catalogue, options: LoadOptions = {}): Promise<Graph> {
+  const { set = {}, allowMissing = false } = options;
+  const outlines = new Outlines(catalogue);
+  const outline = await outlines.read(source);
+  const { document, inputs } = outline;
+  const open = [...inputs].filter(([, port]) => !port?.optional).map(([name]) => quote(name));
+  if (open.length > 0 && !allowMissing) {
+    source.report(
+      [document, 'inputs', 'key'],
+      `this is a subgraph, and nothing is wired to ${listOf(open)}; run a graph that has it as the type of a node`,
+    );
+  }
+  const level = checkLevel(outline, set, { allowMissing, prefix: '' });
+  outlines.refuseIfWrong();
   const title = document.title as string | number | undefined;
-  return {
-    file: source.file,
-    title: title?.toString(),
-    ...applySwitches(
-      order.map((id) => nodes.get(id) as SwitchedNode),
-      outputs,
-    ),
-  };
+  return { file: source.file, files: outlines.files, title: title?.toString(), ...flatten(level) };
+}
+
+/** The ports and parameters that a graph file has as a node. Throws a `GraphError` if its mistakes hide them. */
+export async function declareSubgraph(source: YamlSource, catalogue: Catalogue): Promise<NodeType> {
+  const outlines = new Outlines(catalogue);
+  const outline = await outlines.read(source);
+  if (outline.declaration) return outline.declaration;
+  checkLevel(outline, {}, { allowMissing: true, prefix: '' });
+  return outlines.refuseIfWrong() as never;
 }

@@ -1,7 +1,9 @@
 import type { NodeType } from '../node/define.js';
 import { isWirable, type Param } from '../node/params.js';
 import { portInWords } from '../node/reference.js';
-import { GRAPH_FILE, GRAPH_NODE, WIRES } from './format.js';
+import { GRAPH_FILE, GRAPH_INPUT, GRAPH_NODE, INPUT_TYPE, WIRES } from './format.js';
+
+const SUBGRAPH = '\\.(ya?ml|json)$|^\\.{0,2}/';
 
 /** What a parameter may be as written in a file, before `${name}` is replaced and a single item is made a list. */
 function writtenForm({ schema }: Param): object {
@@ -48,7 +50,7 @@ export function graphSchema(types: readonly NodeType[]): object {
     ...GRAPH_NODE,
     properties: {
       ...GRAPH_NODE.properties,
-      type: { ...GRAPH_NODE.properties?.type, enum: types.map(({ type }) => type) },
+      type: { ...GRAPH_NODE.properties?.type, anyOf: [{ enum: types.map(({ type }) => type) }, { pattern: SUBGRAPH }] },
     },
     allOf: types.map(nodeSchema),
   };
@@ -56,7 +58,14 @@ export function graphSchema(types: readonly NodeType[]): object {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'scopeflow graph',
     ...GRAPH_FILE,
-    properties: { ...GRAPH_FILE.properties, nodes: { ...GRAPH_FILE.properties?.nodes, additionalProperties: node } },
+    properties: {
+      ...GRAPH_FILE.properties,
+      inputs: {
+        ...GRAPH_FILE.properties?.inputs,
+        additionalProperties: { anyOf: [INPUT_TYPE, { ...GRAPH_INPUT, type: 'object' }] },
+      },
+      nodes: { ...GRAPH_FILE.properties?.nodes, additionalProperties: node },
+    },
     definitions: { placeholder: { type: ['string', 'null'], pattern: '\\$\\{[^{}]*\\}' } },
   };
 }

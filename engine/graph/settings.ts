@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { parse } from 'yaml';
 import { messageOf, ScopeflowError, UsageError } from '../errors.js';
-import type { Param, Schema } from '../node/params.js';
+import { isWirable, type Param, type Schema } from '../node/params.js';
 import { parseParam, violations } from '../node/validate.js';
 import { quote, unknownName } from '../text/suggest.js';
 import { GRAPH_PARAM } from './format.js';
@@ -23,6 +23,44 @@ export function fromText(value: unknown, { type, enum: choices }: Schema): unkno
   }
 }
 
+/** The value of a subgraph's numeric parameter that comes on a wire, and so is known only in the run. */
+export class Wired {
+  constructor(
+    readonly name: string,
+    private readonly param: Param,
+    /** The parameter of the subgraph around, if the wire leads to that one. */
+    private readonly outer?: Wired,
+  ) {}
+
+  check(value: unknown): void {
+    this.outer?.check(value);
+    parseParam(this.name, this.param, value);
+  }
+}
+
+/** Kept for all uses of a file, since each new schema has to be compiled. */
+const declaredParams = new WeakMap<object, Param>();
+
+/** An entry of a file's `params`, unless it is wrongly declared. */
+export function declaredParam(declared: unknown): Param | undefined {
+  if (!isMapping(declared) || violations(GRAPH_PARAM, declared).length > 0) return undefined;
+  const isPath = declared.type === 'path';
+  const param = declaredParams.get(declared) ?? {
+    schema: { ...declared, ...(isPath && { type: 'string', minLength: 1 }) },
+    required: !('default' in declared),
+    ...(isPath && { role: 'path' }),
+    parse: (value) => value,
+  };
+  declaredParams.set(declared, param);
+  return param;
+}
+
+export interface Giving {
+  readonly allowMissing: boolean;
+  /** The ids of the subgraph nodes that lead to the file, as in `denoise/`. */
+  readonly prefix: string;
+}
+
 /** The values of a graph's own parameters, and of those of its nodes that the caller sets as `node.param`. */
 export class Settings {
   readonly #values = new Map<string, unknown>();
@@ -33,15 +71,17 @@ export class Settings {
     private readonly source: YamlSource,
     { params, nodes }: Mapping,
     given: Readonly<Mapping>,
-    { allowMissing }: { allowMissing: boolean },
+    { allowMissing, prefix }: Giving,
   ) {
     const names = source.keysOf(params);
     for (const [name, value] of Object.entries(given)) {
       if (names.includes(name)) continue;
-      const [, id, param] = /^([^.]*)\.(.*)$/.exec(name) ?? [];
-      if (!param) throw new UsageError(unknownName('graph parameter', name, names));
-      if (!source.keysOf(nodes).includes(id))
-        throw new UsageError(`in ${quote(name)}, ${unknownName('node', id, source.keysOf(nodes))}`);
+      const path = /^([^.]*)\../.exec(name)?.[1];
+      if (path === undefined) throw new UsageError(unknownName('graph parameter', name, names));
+      const id = isMapping(nodes) && path in nodes ? path : path.split('/')[0];
+      const param = name.slice(id.length + 1);
+      if (!isMapping(nodes) || !(id in nodes))
+        throw new UsageError(`in ${quote(prefix + name)}, ${unknownName('node', id, source.keysOf(nodes))}`);
       this.#ofNodes.set(id, (this.#ofNodes.get(id) ?? new Map<string, unknown>()).set(param, value));
     }
     this.#values.set('here', dirname(source.file));
@@ -56,6 +96,18 @@ export class Settings {
   /** What the caller set for a node. */
   ofNode(id: string): ReadonlyMap<string, unknown> {
     return this.#ofNodes.get(id) ?? new Map<string, unknown>();
+  }
+
+  /** What the caller set for the nodes inside a subgraph, as `id/inner.param` or `id.inner.param`. */
+  within(id: string): Mapping {
+    return Object.fromEntries([...this.ofNode(id)].filter(([name]) => name.includes('.')));
+  }
+
+  /** The wired parameter that a value consists of, if any. */
+  wiredAt(written: unknown): Wired | undefined {
+    const name = typeof written === 'string' ? /^\$\{([^{}]*)\}$/.exec(written)?.[1] : undefined;
+    const value = name === undefined ? undefined : this.#values.get(name);
+    return value instanceof Wired ? value : undefined;
   }
 
   /** Replaces each `${name}`. Alone in a value it keeps its type. */
@@ -78,6 +130,10 @@ export class Settings {
       if (!this.#values.has(name))
         throw new ScopeflowError(`in ${whole}, ${unknownName('graph parameter', name, [...this.#values.keys()])}`);
       const value = this.#values.get(name);
+      if (value instanceof Wired)
+        throw new ScopeflowError(
+          `${whole} comes on a wire, so it can only stand alone as a numeric parameter; set it under "with" instead`,
+        );
       if (value === null && whole !== text)
         throw new ScopeflowError(`${whole} is unset, so it cannot be part of a text; set it`);
       return value;
@@ -89,17 +145,20 @@ export class Settings {
 
   #valueOf(spot: Spot, given: unknown, allowMissing: boolean): unknown {
     const name = spot[1] as string;
-    const declared = (spot[0] as Mapping)[name];
-    if (!isMapping(declared) || violations(GRAPH_PARAM, declared).length > 0) return NOT_KNOWN;
-    if (declared.type === 'path') this.#paths.add(name);
-    const schema = { ...declared, ...(declared.type === 'path' && { type: 'string', minLength: 1 }) } as Schema;
-    const param: Param = { schema, required: false, parse: (value) => value };
+    const declared = (spot[0] as Mapping)[name] as Mapping;
+    const param = declaredParam(declared);
+    if (!param) return NOT_KNOWN;
+    const { schema } = param;
+    if (param.role) this.#paths.add(name);
+    if (given instanceof Wired) return given;
     const checked = (value: unknown): unknown =>
       value === null || value === NOT_KNOWN ? value : parseParam(name, param, value);
     let value: unknown = NOT_KNOWN;
     try {
       const spelling = schema.type === 'string' ? this.source.spelling([declared, 'default']) : undefined;
-      if ('default' in declared) value = checked(spelling ?? this.substitute(declared.default));
+      const number = isWirable(param) ? this.wiredAt(declared.default) : undefined;
+      if (number) value = new Wired(number.name, param, number);
+      else if ('default' in declared) value = checked(spelling ?? this.substitute(declared.default));
     } catch (error) {
       this.source.report([declared, 'default'], messageOf(error));
     }

@@ -16,7 +16,7 @@ import { decodeText, strayByteLine } from '../text/decode.js';
 import { quote } from '../text/suggest.js';
 
 const MOST_BYTES = 5e6;
-const MOST_VALUES = 2e6;
+export const MOST_VALUES = 2e6;
 const MOST_DEPTH = 64;
 const NO_BREAK = 'the line has a no-break space, as text copied from a page may; type a plain one';
 
@@ -53,6 +53,7 @@ function syntaxMessage({ code, message, pos }: YAMLError, text: string): string 
 export class YamlSource {
   readonly value: unknown;
   readonly #problems: Problem[] = [];
+  readonly #reported = new Set<string>();
   readonly #lines = new LineCounter();
   readonly #slots = new WeakMap<object, Map<string, Slot>>();
   readonly #anchors = new Map<string, { value: unknown; size: number }>();
@@ -91,16 +92,28 @@ export class YamlSource {
     return new YamlSource(file, text);
   }
 
-  /** Notes a problem; without a spot, at the top of the file. */
-  report(spot: Spot | undefined, message: string): void {
-    const slot = spot && this.#slotOf(spot);
-    this.#problems.push(this.#problemAt((spot?.[2] ? slot?.keyOffset : slot?.offset) ?? 0, message));
+  /** How many values it holds, with aliases expanded. */
+  get size(): number {
+    return this.#size;
   }
 
-  /** Throws every problem noted so far, in the file's order. */
+  /** Those noted so far, in the file's order. */
+  get problems(): Problem[] {
+    return this.#problems.toSorted((a, b) => a.line - b.line || a.column - b.column);
+  }
+
+  /** Notes a problem; without a spot, at the top of the file. It is told once, however many subjects share the spot. */
+  report(spot: Spot | undefined, message: string, subject?: string): void {
+    const slot = spot && this.#slotOf(spot);
+    const offset = (spot?.[2] ? slot?.keyOffset : slot?.offset) ?? 0;
+    if (this.#reported.has(`${offset}:${message}`)) return;
+    this.#reported.add(`${offset}:${message}`);
+    this.#problems.push(this.#problemAt(offset, subject === undefined ? message : `${subject}: ${message}`));
+  }
+
+  /** Throws every problem noted so far. */
   refuseIfWrong(): void {
-    if (this.#problems.length > 0)
-      throw new GraphError(this.#problems.toSorted((a, b) => a.line - b.line || a.column - b.column));
+    if (this.#problems.length > 0) throw new GraphError(this.problems);
   }
 
   /** A number as it was written: `007` or `1.10`. */

@@ -2,7 +2,7 @@ import { concatMap, EMPTY, map, NEVER, type Observable, observeOn, queueSchedule
 import { ScopeflowError } from '../errors.js';
 import { formatKeys, keyOf, pickKeys } from '../files/keys.js';
 import { pathTemplate } from '../files/output-path.js';
-import { type GraphNode, type Outlet, outputPathsOf, withUpstream } from '../graph/graph.js';
+import { type GraphNode, nameOfNode, type Outlet, outputPathsOf, withUpstream } from '../graph/graph.js';
 import type { Keys, Listing, Port } from '../node/define.js';
 import { BUILD } from '../version.js';
 import { performed, rehearsed } from './acts.js';
@@ -216,7 +216,7 @@ export class Circuit {
       gather(kept, across, groupSizes.get(place)),
       map((group) => ({
         keys: pickKeys(group[0].keys, kept),
-        name: commonStart(group.map(({ name }) => name)) || node.id,
+        name: commonStart(group.map(({ name }) => name)) || nameOfNode(node.id),
         files: filesOf(group),
         fingerprint: fingerprintOf(group.map(({ fingerprint }) => fingerprint)),
         value: lazy(membersFrom(group, across, node, port, this.stage)),

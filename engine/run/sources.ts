@@ -4,7 +4,7 @@ import type { Work } from '../compute/work.js';
 import { fileError } from '../errors.js';
 import { folderStampOf, stampOf } from '../files/record.js';
 import type { Results } from '../files/results.js';
-import type { GraphNode } from '../graph/graph.js';
+import { type GraphNode, nameOfNode } from '../graph/graph.js';
 import type { Entry, Listing } from '../node/define.js';
 import { blame } from './blame.js';
 import { fingerprintOf, type Item, type Wire } from './item.js';
@@ -20,7 +20,8 @@ export async function listSources(
   for (const { id, type, params, wires, after } of nodes) {
     try {
       if (type.list) listings.set(id, await type.list(params, work.nested({ id, depth: 0 })));
-      else if (wires.size === 0) listings.set(id, { keys: [], entries: [{ keys: {}, name: id, files: [] }] });
+      else if (wires.size === 0)
+        listings.set(id, { keys: [], entries: [{ keys: {}, name: nameOfNode(id), files: [] }] });
       const entries = listings.get(id)?.entries ?? [];
       // A node that waits for another may read what that one has yet to write.
       if (isObservable(entries) || after.length > 0) continue;
