@@ -25,12 +25,12 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     extends: [ts.configs.recommended],
     rules: { '@typescript-eslint/no-unused-vars': UNUSED },
   },
   {
-    files: LAYERS.map((layer) => `${layer}/**/*.ts`),
+    files: LAYERS.map((layer) => `${layer}/**/*.{ts,tsx}`),
     ignores: ['**/*.as.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
@@ -42,7 +42,7 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': UNUSED,
     },
   },
-  ...LAYERS.map((layer) => forbidImports([`${layer}/**/*.ts`], upwards(layer))),
+  ...LAYERS.map((layer) => forbidImports([`${layer}/**/*.{ts,tsx}`], upwards(layer))),
   forbidImports(['nodes/*/*.ts'], upwards('nodes'), [
     '^[.][.]/[^.]',
     'A family does not import its sibling: move what they share to the engine.',

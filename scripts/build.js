@@ -1,10 +1,12 @@
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import * as esbuild from 'esbuild';
+import { buildPage } from './build-page.js';
 import { buildSimd } from './build-simd.js';
 import { filesIn, LAYERS, root } from './sources.js';
 
 const ENTRIES = { cli: 'ui/cli/main.ts', library: 'ui/library.ts', worker: 'engine/compute/worker.ts' };
+const PAGE = join(root, 'ui', 'editor', 'main.tsx');
 
 /** Packages that carry WebAssembly, fonts or native code beside their scripts, and so stay out of the bundle. */
 const EXTERNAL = [
@@ -62,7 +64,9 @@ async function bundle(options) {
       js: "import { createRequire as __requireFrom } from 'node:module';\nconst require = __requireFrom(import.meta.url);",
     },
   });
-  writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), licencesOf(Object.keys(metafile.inputs)));
+  const page = existsSync(PAGE) ? await buildPage(PAGE, join(root, 'dist', 'editor')) : [];
+  const inputs = [...Object.keys(metafile.inputs), ...page];
+  writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), licencesOf(inputs));
 }
 
 function licencesOf(inputs) {
@@ -82,7 +86,7 @@ async function mirror(options) {
   for (const folder of folders.map((name) => join(root, 'build', name)).filter(existsSync)) {
     rmSync(folder, { recursive: true });
   }
-  const entryPoints = filesIn(...folders).filter((file) => /(?<!\.as|\.d)\.ts$/.test(file));
+  const entryPoints = filesIn(...folders).filter((file) => /(?<!\.as|\.d)\.ts$/.test(file) && !file.startsWith(dirname(PAGE)));
   await esbuild.build({ ...options, entryPoints, outdir: 'build', outbase: root });
 }
 

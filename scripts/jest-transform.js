@@ -8,7 +8,9 @@ export default {
   process(source, file, { config }) {
     const built = resolve(config.rootDir, 'build', relative(config.rootDir, file).replace(/\.ts$/, '.js'));
     return transformSync(source, {
-      loader: 'ts',
+      loader: file.endsWith('x') ? 'tsx' : 'ts',
+      jsx: 'automatic',
+      jsxImportSource: 'preact',
       format: 'esm',
       target: 'node20',
       sourcefile: file,

@@ -4,7 +4,8 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { UsageError } from '../engine/errors.js';
 import { unknownName } from '../engine/text/suggest.js';
 
-const folder = (): string => join(dirname(createRequire(import.meta.url).resolve('scopeflow/package.json')), 'graphs');
+export const packageFolder = (): string => dirname(createRequire(import.meta.url).resolve('scopeflow/package.json'));
+const folder = (): string => join(packageFolder(), 'graphs');
 
 /** The names of the graphs that come with scopeflow. */
 export function bundledGraphs(): string[] {

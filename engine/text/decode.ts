@@ -46,3 +46,16 @@ export function asUtf8(bytes: Buffer, encoding = detectEncoding(bytes)): Buffer 
   }
   return Buffer.concat(pieces);
 }
+
+/** Text in the encoding of an earlier file, with its byte-order mark; in UTF-8 if that encoding cannot hold it. */
+export function encodeLike(text: string, earlier: Buffer = Buffer.alloc(0)): Buffer {
+  const encoding = detectEncoding(earlier);
+  const marked = /^(efbbbf|fffe|feff)/.test(earlier.toString('hex', 0, 3)) ? `\ufeff${text}` : text;
+  if (encoding === 'utf-16le') return Buffer.from(marked, 'utf16le');
+  if (encoding === 'utf-16be') return Buffer.from(marked, 'utf16le').swap16();
+  if (encoding === 'utf-8') return Buffer.from(marked);
+  const codeOf = (letter: string): number =>
+    WINDOWS_1252.includes(letter) ? 0x80 + WINDOWS_1252.indexOf(letter) : letter.charCodeAt(0);
+  const bytes = Buffer.from([...text].map(codeOf));
+  return decodeText(bytes) === text ? bytes : Buffer.from(text);
+}

@@ -1,4 +1,6 @@
-import { describe } from '@jest/globals';
+import { afterAll, afterEach, beforeAll, describe } from '@jest/globals';
+import type { Browser, BrowserContextOptions } from 'playwright-core';
+import { CHROMIUM, launchBrowser, openPage } from './browser.js';
 import { pythonWith, runPython } from './python.js';
 
 /** A suite that needs something the machine may lack. It is then skipped, and says why. */
@@ -18,4 +20,18 @@ export function describeWithPython(
   describeIf(python, `Python with ${modules.join(', ')}`, name, () =>
     suite((script, ...args) => runPython(python as string, script, ...args)),
   );
+}
+
+/** A suite that drives Chromium. `open(address)` gives a page in a fresh profile, which is closed after the test. */
+export function describeWithBrowser(
+  name: string,
+  suite: (open: (address: string, options?: BrowserContextOptions) => ReturnType<typeof openPage>) => void,
+) {
+  describeIf(CHROMIUM, 'chromium on the PATH or in SCOPEFLOW_CHROMIUM', name, () => {
+    let browser: Browser;
+    beforeAll(async () => void (browser = await launchBrowser()));
+    afterEach(() => Promise.all(browser.contexts().map((context) => context.close())));
+    afterAll(() => browser.close());
+    suite((address, options) => openPage(browser, address, options));
+  });
 }

@@ -11,6 +11,11 @@ export function positiveCount(text: string): number {
   throw new InvalidArgumentError(`It must be a whole number from 1 to ${MOST_THREADS}.`);
 }
 
+export function portNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new InvalidArgumentError('It must be a whole number from 0 to 65535.');
+}
+
 export function byteCount(text: string): number {
   const bytes = parseBytes(text) ?? 0;
   if (bytes >= LEAST_MEMORY) return bytes;

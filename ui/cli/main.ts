@@ -2,7 +2,7 @@
 import { Command, CommanderError, Option } from 'commander';
 import { errorCode } from '../../engine/errors.js';
 import { VERSION } from '../../engine/version.js';
-import { byteCount, collect, positiveCount } from './flags.js';
+import { byteCount, collect, portNumber, positiveCount } from './flags.js';
 import { EXIT, reportError } from './report.js';
 import { withSlixFlags } from './slix/flags.js';
 
@@ -56,6 +56,17 @@ withSettings(program.command('validate'))
   .description('check graphs without running them')
   .argument('<graph...>', 'graph files, or names of bundled graphs')
   .action(action(() => import('./commands/validate.js')));
+
+withResources(program.command('edit'))
+  .description('serve the visual editor, and print its address')
+  .argument('[graph]', 'a graph file, or the name of a bundled graph')
+  .option('--port <n>', 'the port to serve on; 0 for any that is free', portNumber)
+  .option('--host <name>', 'serve to other machines too, under this name or address')
+  .option('--no-open', 'do not open a browser')
+  .option('--folder <folder>', 'let the editor use this folder too; repeat for more', collect)
+  .option('--rig <file>', 'the microscope to use; by default the simulated one')
+  .option('--allow-plugins', 'let graphs load their plug-ins, which runs their code')
+  .action(action(() => import('./commands/edit.js')));
 
 program
   .command('nodes')

@@ -1,0 +1,131 @@
+import { ScopeflowError } from '../../engine/errors.js';
+import type { Graph } from '../../engine/graph/graph.js';
+import { type Progress, runGraph, type RunResult } from '../../engine/run/run.js';
+import type { NodeRun, RunRequest, RunStatus } from '../protocol/runs.js';
+import { loadDraft } from './drafts.js';
+import { failureOf } from './failures.js';
+import type { Broadcast, EditorOptions, Handlers, Page, Service } from './service.js';
+
+const MOST_WARNINGS = 200;
+
+const IDLE: RunStatus = {
+  phase: 'idle',
+  acts: false,
+  elapsedMs: 0,
+  items: { finished: 0, total: 0 },
+  nodes: {},
+  files: [],
+  warnings: [],
+  errors: [],
+};
+
+function nodesDuring(graph: Graph, { passes }: Progress): Record<string, NodeRun> {
+  const nodes: Record<string, NodeRun> = Object.fromEntries(graph.nodes.map(({ id }) => [id, { state: 'stale' }]));
+  for (const { node, done, bytes } of passes.toReversed()) nodes[node] = { state: 'running', progress: done / bytes };
+  return nodes;
+}
+
+function nodesAfter(graph: Graph, result?: RunResult): Record<string, NodeRun> {
+  const stateOf = (id: string): NodeRun => {
+    const error = result?.errors.find(({ node }) => node === id);
+    if (error) return { state: 'failed', error: error.message };
+    return result?.ok && result.nodes[id] ? { state: 'cached', ms: result.nodes[id].ms } : { state: 'stale' };
+  };
+  return Object.fromEntries(graph.nodes.map(({ id }) => [id, stateOf(id)]));
+}
+
+/** Runs one graph at a time with the headless engine, and tells every page how that goes. */
+export class Runs implements Service {
+  #status = IDLE;
+  #present?: { readonly stopper: AbortController; readonly ended: Promise<void> };
+  #proceed?: () => void;
+
+  readonly handlers: Handlers = {
+    'run.start': async (request) => void this.start(await loadDraft(request, this.options), request),
+    'run.stop': () => this.stop(),
+    'run.proceed': () => this.#proceed?.(),
+    'run.status': () => this.#status,
+  };
+
+  constructor(
+    private readonly options: EditorOptions,
+    private readonly broadcast: Broadcast,
+  ) {}
+
+  get status(): RunStatus {
+    return this.#status;
+  }
+
+  /** Resolves when the run has ended, however that is. Refuses at once while another is under way. */
+  start(graph: Graph, flags: Omit<RunRequest, 'text'> = {}): Promise<void> {
+    if (this.#present) throw new ScopeflowError('a run is under way; stop it, or wait until it ends');
+    const stopper = new AbortController();
+    this.#present = { stopper, ended: this.#perform(graph, flags, stopper.signal) };
+    return this.#present.ended;
+  }
+
+  async stop(): Promise<void> {
+    if (!this.#present) return;
+    this.#present.stopper.abort();
+    this.#update({ phase: 'stopping' });
+    await this.#present.ended;
+  }
+
+  onJoin(page: Page): void {
+    page.tell('run.status', this.#status);
+  }
+
+  close(): Promise<void> {
+    return this.stop();
+  }
+
+  #update(changes: Partial<RunStatus>): void {
+    this.#status = { ...this.#status, ...changes };
+    this.broadcast('run.status', this.#status);
+  }
+
+  #prompt(prompt: string, signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    this.#update({ prompt });
+    return new Promise<void>((resolve, reject) => {
+      this.#proceed = resolve;
+      signal.addEventListener('abort', () => reject(signal.reason as Error));
+    }).finally(() => this.#update({ prompt: undefined }));
+  }
+
+  async #perform(graph: Graph, flags: Omit<RunRequest, 'text'>, signal: AbortSignal): Promise<void> {
+    const { threads, memory, rig } = this.options;
+    const { force, keepGoing, overwriteAcquired } = flags;
+    const started = performance.now();
+    const acts = graph.nodes.some(({ type }) => type.acts);
+    this.#status = IDLE;
+    this.#update({ phase: 'running', path: graph.file, acts, nodes: nodesAfter(graph) });
+    let ending: Partial<RunStatus>;
+    try {
+      const result = await runGraph(graph, {
+        ...{ threads, memory, rig, force, keepGoing, overwriteAcquired, signal },
+        prompt: (request, own) => this.#prompt(request, own ?? signal),
+        onProgress: (progress) =>
+          this.#update({
+            items: progress.items,
+            nodes: nodesDuring(graph, progress),
+            elapsedMs: performance.now() - started,
+          }),
+        onWarning: (warning) => this.#update({ warnings: [...this.#status.warnings, warning].slice(-MOST_WARNINGS) }),
+      });
+      const finished = result.items.done + result.items.upToDate + result.items.failed;
+      ending = {
+        phase: result.ok ? 'done' : 'failed',
+        items: { finished, total: Math.max(finished, this.#status.items.total) },
+        nodes: nodesAfter(graph, result),
+        files: result.files,
+        errors: result.errors.map(failureOf),
+      };
+    } catch (error) {
+      const errors = signal.aborted ? [] : [failureOf(error)];
+      ending = { phase: signal.aborted ? 'stopped' : 'failed', nodes: nodesAfter(graph), errors };
+    }
+    this.#present = undefined;
+    this.#update({ ...ending, elapsedMs: performance.now() - started });
+  }
+}
