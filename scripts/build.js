@@ -86,7 +86,9 @@ async function mirror(options) {
   for (const folder of folders.map((name) => join(root, 'build', name)).filter(existsSync)) {
     rmSync(folder, { recursive: true });
   }
-  const entryPoints = filesIn(...folders).filter((file) => /(?<!\.as|\.d)\.ts$/.test(file) && !file.startsWith(dirname(PAGE)));
+  const entryPoints = filesIn(...folders).filter(
+    (file) => /(?<!\.as|\.d)\.ts$/.test(file) && !file.startsWith(dirname(PAGE)),
+  );
   await esbuild.build({ ...options, entryPoints, outdir: 'build', outbase: root });
 }
 

@@ -8,7 +8,9 @@ const FLAGS = ['--disable-gpu', '--disable-quic', '--disable-background-networki
 /** The browser that SCOPEFLOW_CHROMIUM names, or one on the PATH. */
 export const CHROMIUM =
   process.env.SCOPEFLOW_CHROMIUM ??
-  NAMES.flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name))).find(existsSync);
+  NAMES.flatMap((name) => (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, name))).find(
+    existsSync,
+  );
 
 export async function launchBrowser(): Promise<Browser> {
   const { chromium } = await import('playwright-core');

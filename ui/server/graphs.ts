@@ -7,8 +7,19 @@ import { fileOf, loadDraft, textOf } from './drafts.js';
 import { located } from './problems.js';
 import type { EditorOptions, Service } from './service.js';
 
-function declarationOf({ type, title, summary, help, acts = false, inputs, outputs, params }: NodeType): NodeDeclaration {
-  const described = [...params].map(([name, { schema, required, role }]) => [name, { ...schema, required, role }] as const);
+function declarationOf({
+  type,
+  title,
+  summary,
+  help,
+  acts = false,
+  inputs,
+  outputs,
+  params,
+}: NodeType): NodeDeclaration {
+  const described = [...params].map(
+    ([name, { schema, required, role }]) => [name, { ...schema, required, role }] as const,
+  );
   return {
     type,
     title,

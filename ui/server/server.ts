@@ -65,7 +65,8 @@ export async function startEditor(options: ServerOptions): Promise<EditorServer>
     socket.on('error', () => socket.destroy());
     const refusal = door.checkSource(request) ?? door.checkCookie(request);
     const status = refusal?.status ?? (request.url === SOCKET_PATH ? undefined : 404);
-    if (status) socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\n\r\n`, () => socket.destroy());
+    if (status)
+      socket.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\n\r\n`, () => socket.destroy());
     else sockets.handleUpgrade(request, socket, head, (opened) => pages.admit(opened));
   });
   return {

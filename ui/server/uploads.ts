@@ -36,7 +36,11 @@ async function keep(staged: string, folder: string, name: string): Promise<strin
 }
 
 /** Takes a dropped file. A browser does not tell where that lies, so data is copied to `uploads` in the working folder. */
-export async function receiveUpload(request: IncomingMessage, params: URLSearchParams, folder: string): Promise<Uploaded> {
+export async function receiveUpload(
+  request: IncomingMessage,
+  params: URLSearchParams,
+  folder: string,
+): Promise<Uploaded> {
   const name = params.get('name') ?? '';
   if (!/^[^.\\/:\p{Cc}][^\\/:\p{Cc}]*$/u.test(name))
     throw new ScopeflowError(`${quote(name)} cannot be the name of an upload; rename the file`);
@@ -50,7 +54,8 @@ export async function receiveUpload(request: IncomingMessage, params: URLSearchP
   }
   const { bavail, bsize } = await statfs(folder);
   if (size > Math.min(MOST_UPLOAD_BYTES, bavail * bsize)) {
-    const limit = size > MOST_UPLOAD_BYTES ? 'over the limit of 4 GB for a dropped file' : 'more than the disk has free';
+    const limit =
+      size > MOST_UPLOAD_BYTES ? 'over the limit of 4 GB for a dropped file' : 'more than the disk has free';
     throw new ScopeflowError(`${formatBytes(size)} is ${limit}; choose it with the file picker, which copies nothing`, {
       file: name,
     });

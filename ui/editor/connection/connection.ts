@@ -78,7 +78,10 @@ export class Connection {
   }
 
   /** Hands over a dropped file. With `asData`, a result is stored even if it carries a graph. */
-  async upload(file: File, { asData = false, signal }: { asData?: boolean; signal?: AbortSignal } = {}): Promise<Uploaded> {
+  async upload(
+    file: File,
+    { asData = false, signal }: { asData?: boolean; signal?: AbortSignal } = {},
+  ): Promise<Uploaded> {
     const query = new URLSearchParams({ name: file.name, ...(asData && { as: 'data' }) });
     const response = await fetch(`${UPLOAD_PATH}?${query}`, { method: 'POST', body: file, signal }).catch(() => {
       signal?.throwIfAborted();
