@@ -3,6 +3,7 @@ import { rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { fileError, ScopeflowError } from '../errors.js';
 import { BUILD } from '../version.js';
+import { acquiredIsThere, isAcquired } from './acquired.js';
 import { isRecorded, RECORD_FOLDER, type ResultRecord, stampOf, writeRecord } from './record.js';
 import { Staging } from './staging.js';
 
@@ -25,6 +26,7 @@ export class Results implements Disposable {
   constructor(
     private readonly graph: string,
     private readonly force: boolean,
+    private readonly overwriteAcquired = false,
   ) {}
 
   /** Notes a file as an input of the run. The folders that hold it must not be replaced either. */
@@ -47,6 +49,10 @@ export class Results implements Disposable {
         throw new ScopeflowError(
           'this is or holds an input of the run, which is never replaced; write to another path',
         );
+      }
+      if (isAcquired(path) && !isRecorded(path, present)) {
+        if (this.overwriteAcquired) return present;
+        throw acquiredIsThere();
       }
       if (this.force || isRecorded(path, present)) return present;
       throw new ScopeflowError(

@@ -1,5 +1,5 @@
 import type { Work } from '../compute/work.js';
-import type { Micrometres } from '../data/description.js';
+import type { Description, Micrometres } from '../data/description.js';
 import type { Image, Plane } from '../data/image.js';
 import type { Member } from '../node/define.js';
 import type { StoredArray } from './arrays/array.js';
@@ -78,6 +78,8 @@ export interface ImageFormat {
    * are no items of their own in a batch. It is called for every file of a batch, so it must be quick.
    */
   members?(source: ByteSource): readonly string[] | Promise<readonly string[]>;
+  /** Refuses, before any pixel exists, an image that `write` would or probably would refuse. */
+  checkFits?(description: Description, options: WriteOptions): void;
   /** `path` is in an empty temporary folder, where it may become a folder or get companions. */
   write?(image: Image, path: string, options: WriteOptions, work: Work): Promise<void>;
   /** In place of `write`, for the formats that are listed with `gathers`. */

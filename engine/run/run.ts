@@ -74,7 +74,7 @@ class Run {
   ) {
     const sinks = graph.nodes.filter((node) => node.type.acts ?? outputPathsOf(node).length > 0).map(({ id }) => id);
     this.#nodes = withUpstream(graph.nodes, [...sinks, ...[...graph.outputs.values()].map(({ node }) => node)]);
-    const results = new Results(graph.file, options.force ?? false);
+    const results = new Results(graph.file, options.force ?? false, options.overwriteAcquired);
     this.#stage = { resources, results, signal: this.#stopper.signal, keepGoing: options.keepGoing ?? false };
     setMaxListeners(0, this.#stopper.signal);
   }

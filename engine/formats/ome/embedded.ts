@@ -1,7 +1,7 @@
 import { inflateSync } from 'node:zlib';
 import { Block } from '../../compute/block.js';
 import type { Work } from '../../compute/work.js';
-import { byteSize, describe, planeCount } from '../../data/description.js';
+import { byteSize, type Description, describe, planeCount } from '../../data/description.js';
 import { bytesOf } from '../../data/dtype.js';
 import { type Image, type Plane, PLANE_BY_PLANE, stripRows } from '../../data/image.js';
 import { messageOf, type ScopeflowError } from '../../errors.js';
@@ -112,18 +112,18 @@ export async function embeddedLevel(image: OmeImage): Promise<Level> {
 const overLimit = (bytes: number): ScopeflowError =>
   tooLarge(`as OME-XML it takes ${formatBytes(bytes)} or more, and the limit is 256 MiB`, 'write .ome.tif');
 
+/** Compressed pixels are taken to shrink to a half, as a camera's do. */
+export function checkFitsOmeXml(description: Description, { compression }: WriteOptions): void {
+  const bytes = (4 / 3) * byteSize(description) * (compression === 'deflate' ? 0.5 : 1);
+  if (bytes > MOST_TEXT_BYTES) throw overLimit(bytes);
+}
+
 /** One `BinData` for each plane. */
-export async function writeOmeXml(
-  image: Image,
-  path: string,
-  { compression }: WriteOptions,
-  work: Work,
-): Promise<void> {
+export async function writeOmeXml(image: Image, path: string, options: WriteOptions, work: Work): Promise<void> {
   const { description } = image;
   const { shape, dtype } = description;
-  const isCompressed = compression === 'deflate';
-  const least = (4 / 3) * (isCompressed ? 0 : byteSize(description));
-  if (least > MOST_TEXT_BYTES) throw overLimit(least);
+  const isCompressed = options.compression === 'deflate';
+  if (!isCompressed) checkFitsOmeXml(description, options);
   work.checkMemory(4 * shape.y * shape.x * bytesOf(dtype), 'a plane of OME-XML', 'write .ome.tif');
   const [before, after] = omeDocument(description);
   const parts = [Buffer.from(before)];

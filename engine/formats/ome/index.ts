@@ -2,7 +2,7 @@ import type { ByteSource } from '../bytes/source.js';
 import type { ImageFormat } from '../format.js';
 import { filesOfSet, openSet } from '../tiff/ome.js';
 import { childOf, readXml } from '../xml.js';
-import { embeddedLevel, writeOmeXml } from './embedded.js';
+import { checkFitsOmeXml, embeddedLevel, writeOmeXml } from './embedded.js';
 import { omeImagesOf } from './image.js';
 
 const masterOf = (source: ByteSource): Parameters<typeof openSet>[0] => ({
@@ -26,5 +26,6 @@ export default {
     return { format: 'ome-xml', series, ome: master.root };
   },
   members: (source) => filesOfSet(masterOf(source)),
+  checkFits: checkFitsOmeXml,
   write: writeOmeXml,
 } satisfies ImageFormat;

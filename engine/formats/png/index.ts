@@ -1,5 +1,9 @@
 import type { ImageFormat } from '../format.js';
 import { openPng } from './read.js';
-import { writePng } from './write.js';
+import { checkFitsPng, writePng } from './write.js';
 
-export default { open: openPng, write: (image, path, _, work) => writePng(image, path, work) } satisfies ImageFormat;
+export default {
+  open: openPng,
+  checkFits: checkFitsPng,
+  write: (image, path, _, work) => writePng(image, path, work),
+} satisfies ImageFormat;

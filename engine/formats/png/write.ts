@@ -1,6 +1,7 @@
 import { Block } from '../../compute/block.js';
 import { defineKernel } from '../../compute/kernel.js';
 import type { Work } from '../../compute/work.js';
+import type { Description } from '../../data/description.js';
 import { bytesOf } from '../../data/dtype.js';
 import { type Image, stripRows } from '../../data/image.js';
 import { FileSink } from '../bytes/sink.js';
@@ -19,9 +20,12 @@ const encodePngStrip = defineKernel(import.meta.url, 'encodePngStrip', ({ channe
   return pngRows(plain, step);
 });
 
+export const checkFitsPng = (description: Description): void =>
+  checkPicture('PNG', description, [1, 2, 3, 4], ['uint8', 'uint16']);
+
 export async function writePng(image: Image, path: string, work: Work): Promise<void> {
   const { shape, dtype } = image.description;
-  checkPicture('PNG', image.description, [1, 2, 3, 4], ['uint8', 'uint16']);
+  checkFitsPng(image.description);
   const start = pngStart({ width: shape.x, height: shape.y, channels: shape.c, depth: 8 * bytesOf(dtype) });
   using sink = new FileSink(path);
   await sink.write(start, 0);

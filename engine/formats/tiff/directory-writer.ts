@@ -53,12 +53,17 @@ function put(bytes: Buffer, at: number, size: number, value: number): void {
 
 export const headerSize = (isBig: boolean): number => (isBig ? 16 : 8);
 
-/** Little-endian, with the first directory right after it. */
-export const headerOf = (isBig: boolean): Buffer =>
-  Buffer.from(isBig ? 'II+\0\x08\0\0\0\x10\0\0\0\0\0\0\0' : 'II*\0\x08\0\0\0', 'latin1');
+/** Little-endian. The first directory is right after it unless said otherwise. */
+export function headerOf(isBig: boolean, first = headerSize(isBig)): Buffer {
+  const bytes = Buffer.alloc(headerSize(isBig));
+  bytes.write(isBig ? 'II+\0\x08' : 'II*', 'latin1');
+  put(bytes, bytes.length / 2, bytes.length / 2, first);
+  return bytes;
+}
 
 const partSize = (type: number): number => (type === TYPE.rational ? 4 : TYPE_SIZES[type]);
-const tableSize = (count: number, isBig: boolean): number => (isBig ? 16 + 20 * count : 6 + 12 * count);
+/** Of a directory without the values that follow it. It ends in the link to the next. */
+export const tableSize = (count: number, isBig: boolean): number => (isBig ? 16 + 20 * count : 6 + 12 * count);
 const even = (bytes: number): number => bytes + (bytes % 2);
 
 /** The bytes of a directory and of the values that follow it. They depend only on how many values there are. */

@@ -1,11 +1,16 @@
-import { Block } from '../../compute/block.js';
+import { Block, holding } from '../../compute/block.js';
+import { indices, mapAtOnce } from '../../compute/concurrency.js';
 import { defineKernel } from '../../compute/kernel.js';
+import type { Work } from '../../compute/work.js';
 import { bytesOf } from '../../data/dtype.js';
 import { deflateInto } from '../deflate.js';
 import type { Compression } from '../format.js';
 import { encodeZstd } from '../zstd.js';
 import codecs from './codecs.wasm.js';
 import simd from './rows.wasm.js';
+
+/** Of the strips or tiles that make one task for a worker. */
+const TASK_BYTES = 2 ** 21;
 
 interface Args {
   readonly band: Block;
@@ -53,7 +58,7 @@ function chunkOf({ band, width, height, isTiled }: Args, index: number): Block {
 }
 
 /** Gives the length of each. */
-export const encodeChunks = defineKernel(import.meta.url, 'encodeTiffChunks', async (args: Args) => {
+const encodeChunks = defineKernel(import.meta.url, 'encodeTiffChunks', async (args: Args) => {
   const { output, first, last, compression, predictor } = args;
   const sizes: number[] = [];
   for (let index = first, at = 0; index < last; at += sizes[index++ - first]) {
@@ -66,3 +71,28 @@ export const encodeChunks = defineKernel(import.meta.url, 'encodeTiffChunks', as
   }
   return sizes;
 });
+
+export interface CodedBand extends Disposable {
+  /** Each holds strips or tiles of these sizes, one after another. */
+  readonly parts: readonly { readonly output: Block; readonly sizes: readonly number[] }[];
+}
+
+/** Codes whole rows of strips or tiles on the workers. */
+export async function encodeBand(
+  band: Block,
+  coding: Omit<Args, 'band' | 'output' | 'first' | 'last'>,
+  work: Work,
+): Promise<CodedBand> {
+  const { width, height, compression } = coding;
+  const chunkBytes = width * height * bytesOf(band.dtype);
+  const chunks = Math.ceil(band.width / width) * Math.ceil(band.height / height);
+  const eachTask = Math.ceil(TASK_BYTES / chunkBytes);
+  using outputs = holding();
+  const parts = await mapAtOnce(indices(Math.ceil(chunks / eachTask)), work, async (task) => {
+    const [first, last] = [task * eachTask, Math.min((task + 1) * eachTask, chunks)];
+    const output = Block.of('uint8', (last - first) * roomFor(chunkBytes, compression));
+    outputs.push(output);
+    return { output, sizes: await work.compute(encodeChunks, { band, output, first, last, ...coding }) };
+  });
+  return { parts, [Symbol.dispose]: holding(outputs.splice(0))[Symbol.dispose] };
+}

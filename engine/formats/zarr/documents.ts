@@ -114,3 +114,10 @@ export function groupAttributes(
   };
   return { ...(ngff === 0.4 ? ome : { ome: { version: '0.5', ...ome } }), scopeflow: extrasFor(description) };
 }
+
+/** zarr-python 2 reads nothing but ASCII. */
+export const asciiJson = (json: Json): string =>
+  `${JSON.stringify(json, null, 2)}\n`.replace(
+    /[^\n -~]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
