@@ -34,8 +34,9 @@ export function checkParams(
   wired: ReadonlySet<string>,
   source: YamlSource,
   settings: Settings,
-): { values: Record<string, unknown>; passed: Map<string, Wired> } {
+): { values: Record<string, unknown>; plain: Record<string, unknown>; passed: Map<string, Wired> } {
   const values: Record<string, unknown> = {};
+  const plain: Record<string, unknown> = {};
   const passed = new Map<string, Wired>();
   const overrides = new Map(settings.ofNode(id));
   if (isSubgraph) for (const name of Object.keys(settings.within(id))) overrides.delete(name);
@@ -64,6 +65,7 @@ export function checkParams(
       if (isSubgraph) return void (values[name] = undefined);
       if (param.schema.default === undefined) return;
     }
+    plain[name] = value ?? param.schema.default;
     // A default needs no check, and compiling its schema would slow every start.
     value =
       value === undefined || value === null
@@ -72,7 +74,7 @@ export function checkParams(
     if (!param.role) return void (values[name] = value);
     const path = absolute(overrides.has(name) ? '' : settings.baseOf(written), value as string);
     // A subgraph may write a name straight after it.
-    values[name] = isSubgraph && /[\\/]$/.test(value as string) ? path + sep : path;
+    plain[name] = values[name] = isSubgraph && /[\\/]$/.test(value as string) ? path + sep : path;
   };
 
   const given = source.keysOf(body.with);
@@ -89,5 +91,5 @@ export function checkParams(
     if (!attempt(given.includes(name) ? [body.with, name] : undefined, () => take(name, param))) isWhole = false;
   }
   if (isWhole) attempt(undefined, () => type.check?.(values, source.keysOf(body.in)));
-  return { values, passed };
+  return { values, plain, passed };
 }

@@ -14,6 +14,8 @@ export interface GraphNode {
   readonly after: readonly string[];
   /** Parsed, with defaults filled in and paths absolute. Wired ones are not among them. */
   readonly params: Readonly<Record<string, unknown>>;
+  /** The same before they were parsed, as a graph file would hold them. */
+  readonly plainParams: Readonly<Record<string, unknown>>;
 }
 
 /**

@@ -51,12 +51,12 @@ function checkNode(written: Written, outline: Outline, settings: Settings, prefi
   const wires = checkWires(written, outline, outline.source);
   for (const name of settings.ofNode(id).keys()) if (type.params.has(name)) wires.delete(name);
   const wired = [...wires.keys()].filter((name) => type.params.has(name));
-  const { values, passed } = checkParams(written, new Set(wired), outline.source, settings);
+  const { values, plain, passed } = checkParams(written, new Set(wired), outline.source, settings);
   for (const [name, number] of passed) wires.set(name, [{ node: '', port: number.name }]);
   const after = listed(body, 'after')
     .filter(([other, spot]) => attempt(spot, () => checkNodeId(other, outline)))
     .map(([other]) => (outline.inputs.has(other) ? `.${other}` : other));
-  const node = { id, type, wires, params: values, after, ...checkSwitches(written, settings) };
+  const node = { id, type, wires, params: values, plainParams: plain, after, ...checkSwitches(written, settings) };
   const subgraph = outline.subgraphs.get(id);
   if (!subgraph) return { ...node, type: bounded(type, passed) };
   const numbers = [...type.params].flatMap(([name, param]) =>

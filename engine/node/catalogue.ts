@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { NodeType } from './define.js';
 
 /** Node types by family, the part of a type before the dot. A family's code is loaded only when a graph uses it. */
@@ -5,10 +6,15 @@ export type Families = Readonly<Record<string, () => Promise<{ default: readonly
 
 /** The node types that a graph may use. */
 export class Catalogue {
+  private readonly extras: readonly NodeType[];
+
   constructor(
     private readonly families: Families,
-    private readonly extras: readonly NodeType[] = [],
-  ) {}
+    extras: readonly NodeType[] = [],
+  ) {
+    // Code that does not say what it is may have changed since the last run.
+    this.extras = extras.map((type) => (type.identity === undefined ? { ...type, identity: randomUUID() } : type));
+  }
 
   async find(type: string): Promise<NodeType | undefined> {
     const [family] = type.split('.');

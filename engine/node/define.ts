@@ -136,6 +136,11 @@ interface About {
   readonly summary: string;
   /** The definition, in Markdown, for `scopeflow nodes TYPE` and the manual. */
   readonly help?: string;
+  /**
+   * For a type that is not part of the release: a text that changes whenever its code does, such as a hash of a
+   * plug-in's files. Without one, what the type made in an earlier run is never taken as up to date.
+   */
+  readonly identity?: string;
 }
 
 type Named<T = unknown> = Readonly<Record<string, T>>;
