@@ -2,6 +2,9 @@ import { graphSchema } from '../engine/graph/schema.js';
 import { Catalogue } from '../engine/node/catalogue.js';
 import type { NodeType } from '../engine/node/define.js';
 import { paramInWords, portInWords } from '../engine/node/reference.js';
+import type { Driver } from '../hardware/devices/driver.js';
+import { DRIVERS } from '../hardware/drivers/list.js';
+import { rigSchema } from '../hardware/rig/schema.js';
 import { FAMILIES } from '../nodes/index.js';
 
 function table(header: readonly string[], rows: readonly (readonly string[])[]): string {
@@ -43,7 +46,10 @@ function referencePage(types: readonly NodeType[]): string {
 /** The files that derive from the node declarations, by their path in the project. */
 export async function generatedFiles(): Promise<Record<string, string>> {
   const types = await new Catalogue(FAMILIES).all();
+  const drivers: Driver[] = [];
+  for (const load of Object.values(DRIVERS)) drivers.push((await load()).default);
   return {
+    'schemas/rig.schema.json': `${JSON.stringify(rigSchema(drivers), null, 1)}\n`,
     'schemas/graph.schema.json': `${JSON.stringify(graphSchema(types), null, 1)}\n`,
     'docs/nodes.md': referencePage(types),
   };

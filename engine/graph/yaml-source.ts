@@ -61,7 +61,7 @@ export class YamlSource {
 
   constructor(
     readonly file: string,
-    text: string,
+    readonly text: string,
   ) {
     if (text.length > MOST_BYTES) throw tooLarge(file, text.length);
     // The library's own check of keys takes quadratic time.

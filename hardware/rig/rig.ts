@@ -5,7 +5,8 @@ import type { Position, StageAxis } from '../devices/stage.js';
 
 export const SIDES = ['left', 'right', 'both'] as const;
 export type Side = (typeof SIDES)[number];
-export type Arm = Exclude<Side, 'both'>;
+export const ARMS = ['left', 'right'] as const;
+export type Arm = (typeof ARMS)[number];
 
 export const FAULTS = ['timeout', 'disconnect', 'error', 'stall', 'unreferenced', 'drop-frame', 'disk-full'] as const;
 

@@ -53,8 +53,9 @@ withResources(withSettings(program.command('run')))
   .action(action(() => import('./commands/run.js')));
 
 withSettings(program.command('validate'))
-  .description('check graphs without running them')
-  .argument('<graph...>', 'graph files, or names of bundled graphs')
+  .description('check graphs and rig files without running them')
+  .argument('[file...]', 'graph files, rig files, or names of bundled graphs')
+  .option('--rig <file>', 'check this rig file too')
   .action(action(() => import('./commands/validate.js')));
 
 withResources(program.command('edit'))

@@ -1,0 +1,51 @@
+import { type Column, isNumeric, type Table } from '../data/table.js';
+import { ScopeflowError } from '../errors.js';
+import { quote } from '../text/suggest.js';
+
+const plain = (name: string): string =>
+  name
+    .trim()
+    .toLowerCase()
+    .replace(/[\s_-]+/g, '_');
+
+/** Which of the known names a column's is, as people type it: `Z start` for `z_start`. */
+export const knownName = <Name extends string>(written: string, known: readonly Name[]): Name | undefined =>
+  known.find((name) => plain(name) === plain(written));
+
+/** The table with those columns renamed that differ from a known name only in case, spaces and hyphens. */
+export function withKnownNames({ columns }: Table, known: readonly string[]): Table {
+  const written = new Map<string, string>();
+  return {
+    columns: columns.map((column) => {
+      // A reader numbers a name that is repeated.
+      const name = knownName(column.name.replace(/ \(\d+\)$/, ''), known);
+      if (name === undefined) return column;
+      const other = written.get(name);
+      if (other !== undefined)
+        throw new ScopeflowError(`the columns ${quote(other)} and ${quote(column.name)} are both ${name}; remove one`);
+      written.set(name, column.name);
+      return { ...column, name };
+    }),
+  };
+}
+
+/** A number as people type it: NaN for an empty cell, and undefined for any other text. `1,250` is too doubtful. */
+export function typedNumber(text: string): number | undefined {
+  const cell = text.trim().replace('−', '-');
+  if (/^(nan|none)?$/i.test(cell)) return NaN;
+  if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(cell)) return undefined;
+  return /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(cell) ? Number(cell.replace(',', '.')) : undefined;
+}
+
+/** The cells of a column that must hold numbers. Text among them is refused with its row. */
+export function typedNumbers(column: Column): Float64Array {
+  if (isNumeric(column)) return column.values;
+  return Float64Array.from(column.values as string[], (text, row) => {
+    const value = typedNumber(text);
+    if (value !== undefined) return value;
+    const remedy = /^[^,]*\d,\d{3}\b/.test(text) ? 'write it with a decimal point, and no comma' : 'mend the cell';
+    throw new ScopeflowError(
+      `column ${quote(column.name)} has ${quote(text.slice(0, 60))} where a number belongs, in row ${row} (counted from 0); ${remedy}`,
+    );
+  });
+}

@@ -1,0 +1,6 @@
+import type { Facility } from '../../engine/compute/facilities.js';
+import { readRig } from './read.js';
+import type { Rig } from './rig.js';
+
+/** The description of the run's microscope. Using it touches no device. */
+export const RIG: Facility<Rig> = { open: ({ premises }) => readRig(premises.rig) };
