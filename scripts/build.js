@@ -5,7 +5,12 @@ import { buildPage } from './build-page.js';
 import { buildSimd } from './build-simd.js';
 import { filesIn, LAYERS, root } from './sources.js';
 
-const ENTRIES = { cli: 'ui/cli/main.ts', library: 'ui/library.ts', worker: 'engine/compute/worker.ts' };
+const ENTRIES = {
+  cli: 'ui/cli/main.ts',
+  library: 'ui/library.ts',
+  worker: 'engine/compute/worker.ts',
+  'plugin-hooks': 'engine/plugins/hooks.ts',
+};
 const PAGE = join(root, 'ui', 'editor', 'main.tsx');
 
 /** Packages that carry WebAssembly, fonts or native code beside their scripts, and so stay out of the bundle. */

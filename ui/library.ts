@@ -1,14 +1,17 @@
 /** The package's public interface. Whatever is exported here keeps working in every later release. */
-import { boolean, choice, integer, list, number, text } from '../engine/node/params.js';
+import { boolean, choice, integer, list, number, outputPath, path, text } from '../engine/node/params.js';
 
+export { defineKernel } from '../engine/compute/kernel.js';
 export type { Image } from '../engine/data/image.js';
 export type { Table } from '../engine/data/table.js';
 export { GraphError, ScopeflowError } from '../engine/errors.js';
 export type { Graph } from '../engine/graph/graph.js';
 export { defineNode, type NodeType } from '../engine/node/define.js';
 export { mapPixels } from '../engine/pixels/map-pixels.js';
+export { mapPlanes, mapStrips, type PlaneArgs, type StripArgs } from '../engine/pixels/own-kernels.js';
 export { runGraph, type RunOptions, type RunResult } from '../engine/run/run.js';
+export { defineDriver } from '../hardware/devices/driver.js';
 export { loadGraph, type LoadOptions } from './load.js';
 
-/** The kinds of parameter for `defineNode`. */
-export const param = { boolean, choice, integer, list, number, text };
+/** The kinds of parameter for `defineNode` and `defineDriver`. */
+export const param = { boolean, choice, integer, list, number, outputPath, path, text };

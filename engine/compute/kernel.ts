@@ -1,3 +1,4 @@
+import { importLinked } from '../plugins/link.js';
 import { Block, type BlockHandle } from './block.js';
 
 /**
@@ -31,7 +32,7 @@ export function defineKernel<Args extends object, Result = void>(
 }
 
 export async function findKernel(url: string, name: string): Promise<AnyKernel> {
-  if (!kernels.has(`${url}#${name}`)) await import(url);
+  if (!kernels.has(`${url}#${name}`)) await importLinked(url);
   const kernel = kernels.get(`${url}#${name}`);
   if (!kernel) throw new Error(`${url} does not define the kernel "${name}" at its top level`);
   return kernel;

@@ -13,6 +13,12 @@ const mapOf = (values: Schema, description: string): Schema => ({
 
 export const WIRES: Schema = { type: ['string', 'array'], items: { type: 'string' } };
 
+export const PLUGINS: Schema = {
+  type: ['string', 'array', 'null'],
+  items: { type: 'string', minLength: 1 },
+  description: 'Files or npm packages with more node types and drivers. They need --allow-plugins',
+};
+
 export const GRAPH_PARAM: Schema = {
   type: 'object',
   required: ['type'],
@@ -68,6 +74,7 @@ export const GRAPH_FILE: Schema = {
     scopeflow: { enum: [FORMAT_VERSION], description: 'The version of the format' },
     title: text('One line that says what the graph does'),
     description: text('Free text'),
+    plugins: PLUGINS,
     inputs: mapOf(GRAPH_INPUT, 'The input ports of a subgraph, by name; each is wired from like a node'),
     params: mapOf(GRAPH_PARAM, 'Values to be given with --set, and used as ${name}'),
     nodes: { ...mapOf(GRAPH_NODE, 'The nodes, by id'), type: 'object' },

@@ -1,4 +1,5 @@
 import type { NodeType } from '../node/define.js';
+import type { Plugin } from '../plugins/plugin.js';
 
 /** An output of a node. */
 export interface Outlet {
@@ -26,6 +27,8 @@ export interface Graph {
   readonly file: string;
   /** The graph's own file, then those of its subgraphs. */
   readonly files: readonly string[];
+  /** Those of all its files. */
+  readonly plugins: readonly Plugin[];
   readonly title?: string;
   readonly nodes: readonly GraphNode[];
   readonly outputs: ReadonlyMap<string, Outlet>;

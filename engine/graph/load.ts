@@ -18,6 +18,8 @@ export interface LoadOptions {
   readonly set?: Readonly<Record<string, unknown>>;
   /** Checks what can be checked without the required parameters and the inputs. The graph is then not fit to run. */
   readonly allowMissing?: boolean;
+  /** Lets the files load their `plugins`, which runs that code. */
+  readonly allowPlugins?: boolean;
 }
 
 const SWITCH = boolean({ help: '' });
@@ -117,8 +119,8 @@ function checkLevel(outline: Outline, given: Readonly<Mapping>, giving: Giving):
 
 /** Checks a graph file and those it uses, and gives the graph, or throws a `GraphError` with every problem in them. */
 export async function checkGraph(source: YamlSource, catalogue: Catalogue, options: LoadOptions = {}): Promise<Graph> {
-  const { set = {}, allowMissing = false } = options;
-  const outlines = new Outlines(catalogue);
+  const { set = {}, allowMissing = false, allowPlugins } = options;
+  const outlines = new Outlines(catalogue, allowPlugins);
   const outline = await outlines.read(source);
   const { document, inputs } = outline;
   const open = [...inputs].filter(([, port]) => !port?.optional).map(([name]) => quote(name));
@@ -131,12 +133,22 @@ export async function checkGraph(source: YamlSource, catalogue: Catalogue, optio
   const level = checkLevel(outline, set, { allowMissing, prefix: '' });
   outlines.refuseIfWrong();
   const title = document.title as string | number | undefined;
-  return { file: source.file, files: outlines.files, title: title?.toString(), ...flatten(level) };
+  return {
+    file: source.file,
+    files: outlines.files,
+    plugins: outlines.plugins,
+    title: title?.toString(),
+    ...flatten(level),
+  };
 }
 
 /** The ports and parameters that a graph file has as a node. Throws a `GraphError` if its mistakes hide them. */
-export async function declareSubgraph(source: YamlSource, catalogue: Catalogue): Promise<NodeType> {
-  const outlines = new Outlines(catalogue);
+export async function declareSubgraph(
+  source: YamlSource,
+  catalogue: Catalogue,
+  allowPlugins = false,
+): Promise<NodeType> {
+  const outlines = new Outlines(catalogue, allowPlugins);
   const outline = await outlines.read(source);
   if (outline.declaration) return outline.declaration;
   checkLevel(outline, {}, { allowMissing: true, prefix: '' });

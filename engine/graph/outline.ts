@@ -5,6 +5,7 @@ import { fileError, GraphError, messageOf, type Problem, ScopeflowError, UsageEr
 import type { Catalogue } from '../node/catalogue.js';
 import type { NodeType } from '../node/define.js';
 import { violations } from '../node/validate.js';
+import { type Plugin, pluginsOf } from '../plugins/plugin.js';
 import { nearest, quote } from '../text/suggest.js';
 import type { Names } from './check-wires.js';
 import { FORMAT_VERSION, GRAPH_FILE, INPUT_TYPE, MOST_NESTING, MOST_NODES } from './format.js';
@@ -103,9 +104,19 @@ export class Outlines {
   /** Undefined for a file that is too wrong to be looked at further. */
   readonly #byFile = new Map<string, Outline | undefined>();
   readonly #findings = new Map<string, { readonly problems: readonly Problem[] }>();
+  readonly #plugins = new Map<string, Plugin>();
+  /** The plug-ins of the graph's own file, which serve its subgraphs too. */
+  #common?: { plugins: Plugin[]; isWhole: boolean };
   #known?: string[];
 
-  constructor(private readonly catalogue: Catalogue) {}
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly allowPlugins = false,
+  ) {}
+
+  get plugins(): Plugin[] {
+    return [...this.#plugins.values()];
+  }
 
   /** Every file that was read, the graph's own first. */
   get files(): string[] {
@@ -123,6 +134,9 @@ export class Outlines {
     this.#findings.set(source.file, source);
     const document = checkDocument(source);
     const nodes = isMapping(document.nodes) ? document.nodes : {};
+    const own = await pluginsOf(source, this.allowPlugins, (plugin) => this.#admit(plugin));
+    const common = (this.#common ??= own);
+    const added = [...own.plugins, ...common.plugins].flatMap((plugin) => plugin.types);
     const types = new Map<string, NodeType | undefined>();
     const subgraphs = new Map<string, Outline>();
     for (const id of source.keysOf(nodes)) {
@@ -130,8 +144,12 @@ export class Outlines {
       const name = (nodes[id] as Mapping | null)?.type;
       if (typeof name !== 'string') continue;
       try {
-        const type = await this.catalogue.find(name);
-        if (!type && !namesFile(name)) throw await this.#unknown(name);
+        const type = added.find((each) => each.type === name) ?? (await this.catalogue.find(name));
+        if (!type && !namesFile(name)) {
+          // It may well be a type of a plug-in that did not load.
+          if (own.isWhole && common.isWhole) throw await this.#unknown(name, added);
+          continue;
+        }
         const inner = type ? undefined : await this.#subgraph(fileNamed(name, source.file), [...trail, source.file]);
         if (inner) subgraphs.set(id, inner);
         types.set(id, type ?? (inner?.declaration && { ...inner.declaration, type: name }));
@@ -146,8 +164,21 @@ export class Outlines {
     return { source, document, ...names, subgraphs, extent, declaration: declarationOfFile(source, document, names) };
   }
 
-  async #unknown(name: string): Promise<ScopeflowError> {
-    const known = (this.#known ??= (await this.catalogue.all()).map(({ type }) => type));
+  /** A type's name must mean one thing in the whole graph. */
+  async #admit(plugin: Plugin): Promise<void> {
+    if (this.#plugins.has(plugin.file)) return;
+    for (const [index, { type }] of plugin.types.entries()) {
+      const has = (types: readonly NodeType[]): boolean => types.some((other) => other.type === type);
+      const other = has(plugin.types.slice(0, index)) ? plugin : this.plugins.find(({ types }) => has(types));
+      const owner = other ? `the plug-in ${quote(other.name)}` : (await this.catalogue.find(type)) && 'scopeflow';
+      if (owner) throw new ScopeflowError(`${owner} has a node type ${quote(type)} already; rename this one`);
+    }
+    this.#plugins.set(plugin.file, plugin);
+  }
+
+  async #unknown(name: string, added: readonly NodeType[]): Promise<ScopeflowError> {
+    this.#known ??= (await this.catalogue.all()).map(({ type }) => type);
+    const known = [...added.map(({ type }) => type), ...this.#known];
     const near = nearest(name, known) ?? known.find((type) => type.split('.')[1] === name.split('.').at(-1));
     const remedy = near ? `did you mean ${quote(near)}?` : '"scopeflow nodes" lists the types';
     return new ScopeflowError(`unknown node type ${quote(name)}; ${remedy}`);

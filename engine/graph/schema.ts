@@ -46,11 +46,17 @@ function nodeSchema({ type, summary, inputs, params }: NodeType): object {
 
 /** The JSON Schema of graph files, for completion and checking in text editors. */
 export function graphSchema(types: readonly NodeType[]): object {
+  // Any other family may be a plug-in's.
+  const families = [...new Set(types.map(({ type }) => type.split('.')[0]))];
+  const foreign = { pattern: `^(?!(${families.join('|')})\\.)[a-z][a-z0-9-]*\\.[a-z][a-z0-9-]*$` };
   const node = {
     ...GRAPH_NODE,
     properties: {
       ...GRAPH_NODE.properties,
-      type: { ...GRAPH_NODE.properties?.type, anyOf: [{ enum: types.map(({ type }) => type) }, { pattern: SUBGRAPH }] },
+      type: {
+        ...GRAPH_NODE.properties?.type,
+        anyOf: [{ enum: types.map(({ type }) => type) }, { pattern: SUBGRAPH }, foreign],
+      },
     },
     allOf: types.map(nodeSchema),
   };

@@ -23,8 +23,11 @@ function action<Args extends unknown[]>(
   };
 }
 
+const withPlugins = (command: Command): Command =>
+  command.option('--allow-plugins', 'load the plug-ins that a graph or rig names, which runs their code');
+
 const withSettings = (command: Command): Command =>
-  command
+  withPlugins(command)
     .option('--set <name=value>', "set a graph parameter, or a node's as node.param; repeat for more", collect)
     .option('--params <file>', 'read such settings from a YAML or JSON file');
 
@@ -69,10 +72,10 @@ withResources(program.command('edit'))
   .option('--allow-plugins', 'let graphs load their plug-ins, which runs their code')
   .action(action(() => import('./commands/edit.js')));
 
-program
-  .command('nodes')
+withPlugins(program.command('nodes'))
   .description('list the node types, or describe one')
-  .argument('[type]', 'a node type, or a family')
+  .argument('[type]', 'a node type, a family, or the file of a subgraph')
+  .option('--graph <file>', "add the types of a graph's plug-ins")
   .option('--json', 'print the declarations as JSON')
   .action(action(() => import('./commands/nodes.js')));
 

@@ -5,6 +5,7 @@ import { isMapping, YamlSource } from '../../engine/graph/yaml-source.js';
 export interface SettingFlags {
   readonly set?: readonly string[];
   readonly params?: string;
+  readonly allowPlugins?: boolean;
 }
 
 /** The values of `--params`, and over them those of `--set`. */

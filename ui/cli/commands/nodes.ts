@@ -1,9 +1,14 @@
+import { resolve } from 'node:path';
 import { UsageError } from '../../../engine/errors.js';
+import { namesFile } from '../../../engine/graph/subgraph.js';
+import { YamlSource } from '../../../engine/graph/yaml-source.js';
 import { Catalogue } from '../../../engine/node/catalogue.js';
 import type { NodeType } from '../../../engine/node/define.js';
 import { declarationOf, paramInWords, portInWords } from '../../../engine/node/reference.js';
 import { unknownName } from '../../../engine/text/suggest.js';
 import { FAMILIES } from '../../../nodes/index.js';
+import { graphFile } from '../../bundled.js';
+import { pluginTypes, subgraphType } from '../../load.js';
 import { aligned, print, printJson } from '../report.js';
 
 function describeNode({ type, summary, help, inputs, outputs, params }: NodeType): string {
@@ -25,8 +30,20 @@ function describeNode({ type, summary, help, inputs, outputs, params }: NodeType
   return [`${type}: ${summary}`, ...(help ? [help] : []), ...listed].join('\n\n');
 }
 
-export default async function nodes(name: string | undefined, { json }: { json?: boolean }): Promise<void> {
-  const all = await new Catalogue(FAMILIES).all();
+interface Flags {
+  readonly json?: boolean;
+  readonly graph?: string;
+  readonly allowPlugins?: boolean;
+}
+
+async function typesFor(name: string | undefined, { graph, allowPlugins = false }: Flags): Promise<NodeType[]> {
+  if (name !== undefined && namesFile(name)) return [await subgraphType(name, resolve('graph'), allowPlugins)];
+  const added = graph === undefined ? [] : await pluginTypes(YamlSource.read(graphFile(graph)), allowPlugins);
+  return new Catalogue(FAMILIES, added).all();
+}
+
+export default async function nodes(name: string | undefined, flags: Flags): Promise<void> {
+  const all = await typesFor(name, flags);
   const chosen = all.filter(({ type }) => name === undefined || type === name || type.startsWith(`${name}.`));
   if (chosen.length === 0)
     throw new UsageError(
@@ -36,7 +53,7 @@ export default async function nodes(name: string | undefined, { json }: { json?:
         all.map(({ type }) => type),
       ),
     );
-  if (json) printJson(chosen.map(declarationOf));
+  if (flags.json) printJson(chosen.map(declarationOf));
   else
     print(
       chosen[0].type === name ? describeNode(chosen[0]) : aligned(chosen.map(({ type, summary }) => [type, summary])),

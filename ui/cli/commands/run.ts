@@ -31,7 +31,7 @@ export async function runAndReport(
 export default function run(name: string, _: unknown, command: Command): Promise<number> {
   const flags = command.optsWithGlobals<SettingFlags & PerformFlags & { rig?: string }>();
   return runAndReport(async () => {
-    const graph = await loadGraph(name, { set: settingsOf(flags) });
+    const graph = await loadGraph(name, { set: settingsOf(flags), allowPlugins: flags.allowPlugins });
     // A wrong rig is bad usage, even if no node would have asked for it until late in the run.
     if (flags.rig !== undefined) await (await import('../../../hardware/rig/read.js')).readRig(flags.rig);
     return graph;

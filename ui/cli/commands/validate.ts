@@ -26,7 +26,7 @@ export default async function validate(
   command: Command,
 ): Promise<number> {
   if (names.length === 0 && rig === undefined) throw new UsageError('name a graph or a rig file to check');
-  const options = { set: settingsOf(flags), allowMissing: true };
+  const options = { set: settingsOf(flags), allowMissing: true, allowPlugins: flags.allowPlugins };
   let status: number = EXIT.done;
   const attempt = async (name: string, check: () => Promise<unknown>): Promise<void> => {
     try {
