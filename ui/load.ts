@@ -5,6 +5,7 @@ import { YamlSource } from '../engine/graph/yaml-source.js';
 import { Catalogue } from '../engine/node/catalogue.js';
 import type { NodeType } from '../engine/node/define.js';
 import { pluginsOf } from '../engine/plugins/plugin.js';
+import type { Driver } from '../hardware/devices/driver.js';
 import { FAMILIES } from '../nodes/index.js';
 import { graphFile } from './bundled.js';
 
@@ -36,3 +37,6 @@ export async function pluginTypes(source: YamlSource, allowPlugins: boolean): Pr
   source.refuseIfWrong();
   return [...new Map(plugins.map(({ file, types }) => [file, types])).values()].flat();
 }
+
+/** What a graph's plug-ins add to the rig. */
+export const driversOf = ({ plugins }: Graph): Driver[] => plugins.flatMap(({ drivers }) => drivers as Driver[]);

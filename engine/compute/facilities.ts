@@ -2,6 +2,10 @@
 export interface Premises {
   /** A rig file; without one, the microscope is the simulated one. */
   readonly rig?: string;
+  /** Lets the rig file load its `plugins`, which runs their code. */
+  readonly allowPlugins?: boolean;
+  /** Further drivers for the rig; a run adds those of its graph's plug-ins. */
+  readonly drivers?: readonly { readonly name: string }[];
   /** Replace acquired data. */
   readonly overwriteAcquired?: boolean;
   /** Asks the operator to do something by hand, and resolves when that is done. */

@@ -198,7 +198,8 @@ export async function runGraph(graph: Graph, options: RunOptions = {}): Promise<
     if (!warned.has(line)) onWarning?.(line);
     warned.add(line);
   };
-  const facilities = new Facilities(options, warn);
+  const drivers = [...(options.drivers ?? []), ...graph.plugins.flatMap((plugin) => plugin.drivers)];
+  const facilities = new Facilities({ ...options, drivers }, warn);
   using resources = new Resources(threads, memory, (message, node) => warn(`node "${node}": ${message}`), facilities);
   const run = new Run(graph, options, resources);
   const watching = interval(PROGRESS_MS).subscribe(() => onProgress?.(run.progress));

@@ -1,3 +1,4 @@
+import { PLUGINS } from '../../engine/graph/format.js';
 import type { Schema } from '../../engine/node/params.js';
 import { STAGE_AXES, type StageAxis } from '../devices/stage.js';
 import {
@@ -236,6 +237,7 @@ export const RIG_FILE: Schema = part(
   {
     scopeflowRig: { enum: [RIG_VERSION], description: 'The version of the format' },
     name: text("By default the file's"),
+    plugins: PLUGINS,
     devices: orEmpty(mapOf('By name, each with its driver and the settings of that', RIG_DEVICE)),
     camera: optional(CAMERA),
     axes: orEmpty(part('The stage, and the detection focus f', eachAxis(axis))),

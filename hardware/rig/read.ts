@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { YamlSource } from '../../engine/graph/yaml-source.js';
+import { pluginsOf } from '../../engine/plugins/plugin.js';
 import { stemOf } from '../../engine/text/paths.js';
 import type { Driver } from '../devices/driver.js';
 import { checkDevices } from './check-devices.js';
@@ -45,17 +46,29 @@ function rigOf(contents: RigFile, devices: Rig['devices'], source: YamlSource): 
 }
 
 /** Checks a rig file and gives the rig, or throws a `GraphError` with every problem in it. No device is opened. */
-export async function checkRig(source: YamlSource, extraDrivers: readonly Driver[] = []): Promise<Rig> {
+export async function checkRig(
+  source: YamlSource,
+  extraDrivers: readonly Driver[] = [],
+  allowPlugins = false,
+): Promise<Rig> {
   const contents = checkOutline(source);
-  const devices = await checkDevices(contents, source, extraDrivers);
+  const { plugins, isWhole } = await pluginsOf(source, allowPlugins);
+  // Otherwise each driver of the missing plug-in would be called unknown.
+  if (!isWhole) source.refuseIfWrong();
+  const added = plugins.flatMap(({ drivers }) => drivers as Driver[]);
+  const devices = await checkDevices(contents, source, [...added, ...extraDrivers]);
   checkParts(contents, noteIn(source));
   source.refuseIfWrong();
   return { file: source.file, ...rigOf(contents as RigFile, devices, source) };
 }
 
 /** The rig in a file; without one, the simulated microscope. */
-export async function readRig(file: string | undefined, extraDrivers: readonly Driver[] = []): Promise<Rig> {
-  if (file !== undefined) return checkRig(YamlSource.read(resolve(file)), extraDrivers);
+export async function readRig(
+  file: string | undefined,
+  extraDrivers: readonly Driver[] = [],
+  allowPlugins = false,
+): Promise<Rig> {
+  if (file !== undefined) return checkRig(YamlSource.read(resolve(file)), extraDrivers, allowPlugins);
   // A test checks this text, which spares every run the time to compile the schema.
   const source = new YamlSource('simulated', SIMULATED_RIG);
   const contents = contentsOf(source);

@@ -41,7 +41,7 @@ export function rigSchema(drivers: readonly Driver[]): object {
   const names = [SIMULATED, ...drivers.map(({ name }) => name)];
   const device = {
     ...RIG_DEVICE,
-    properties: { driver: { ...RIG_DEVICE.properties?.driver, enum: names } },
+    properties: { driver: { ...RIG_DEVICE.properties?.driver, examples: names } },
     ...(drivers.length > 0 && { allOf: drivers.map(driverSchema) }),
   };
   const parts = mapValues(RIG_FILE.properties ?? {}, standard);
@@ -50,5 +50,8 @@ export function rigSchema(drivers: readonly Driver[]): object {
     title: 'scopeflow rig',
     ...standard(RIG_FILE),
     properties: { ...parts, devices: { ...parts.devices, additionalProperties: device } },
+    // Plug-ins bring drivers of any name.
+    if: { required: ['plugins'] },
+    else: { properties: { devices: { additionalProperties: { properties: { driver: { enum: names } } } } } },
   };
 }

@@ -61,7 +61,7 @@ withSettings(program.command('validate'))
   .option('--rig <file>', 'check this rig file too')
   .action(action(() => import('./commands/validate.js')));
 
-withResources(program.command('edit'))
+withPlugins(withResources(program.command('edit')))
   .description('serve the visual editor, and print its address')
   .argument('[graph]', 'a graph file, or the name of a bundled graph')
   .option('--port <n>', 'the port to serve on; 0 for any that is free', portNumber)
@@ -69,7 +69,6 @@ withResources(program.command('edit'))
   .option('--no-open', 'do not open a browser')
   .option('--folder <folder>', 'let the editor use this folder too; repeat for more', collect)
   .option('--rig <file>', 'the microscope to use; by default the simulated one')
-  .option('--allow-plugins', 'let graphs load their plug-ins, which runs their code')
   .action(action(() => import('./commands/edit.js')));
 
 withPlugins(program.command('nodes'))

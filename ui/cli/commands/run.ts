@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { pool } from '../../../engine/compute/pool.js';
 import { GraphError, UsageError } from '../../../engine/errors.js';
 import type { Graph } from '../../../engine/graph/graph.js';
-import { loadGraph } from '../../load.js';
+import { driversOf, loadGraph } from '../../load.js';
 import { perform, type PerformFlags } from '../perform.js';
 import { printJson, say } from '../report.js';
 import { type SettingFlags, settingsOf } from '../settings.js';
@@ -33,7 +33,10 @@ export default function run(name: string, _: unknown, command: Command): Promise
   return runAndReport(async () => {
     const graph = await loadGraph(name, { set: settingsOf(flags), allowPlugins: flags.allowPlugins });
     // A wrong rig is bad usage, even if no node would have asked for it until late in the run.
-    if (flags.rig !== undefined) await (await import('../../../hardware/rig/read.js')).readRig(flags.rig);
+    if (flags.rig !== undefined) {
+      const { readRig } = await import('../../../hardware/rig/read.js');
+      await readRig(flags.rig, driversOf(graph), flags.allowPlugins);
+    }
     return graph;
   }, flags);
 }

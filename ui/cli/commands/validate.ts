@@ -4,8 +4,10 @@ import { messageOf, UsageError } from '../../../engine/errors.js';
 import { checkGraph } from '../../../engine/graph/load.js';
 import { isMapping, YamlSource } from '../../../engine/graph/yaml-source.js';
 import { Catalogue } from '../../../engine/node/catalogue.js';
+import type { Driver } from '../../../hardware/devices/driver.js';
 import { FAMILIES } from '../../../nodes/index.js';
 import { graphFile } from '../../bundled.js';
+import { driversOf } from '../../load.js';
 import { EXIT, print, reportError, say } from '../report.js';
 import { type SettingFlags, settingsOf } from '../settings.js';
 
@@ -13,8 +15,8 @@ import { type SettingFlags, settingsOf } from '../settings.js';
 const isRig = ({ value }: YamlSource): boolean =>
   isMapping(value) && ('scopeflowRig' in value || ('devices' in value && !('scopeflow' in value || 'nodes' in value)));
 
-async function validateRig(source: YamlSource): Promise<void> {
-  const rig = await (await import('../../../hardware/rig/read.js')).checkRig(source);
+async function validateRig(source: YamlSource, drivers: readonly Driver[], allowPlugins?: boolean): Promise<void> {
+  const rig = await (await import('../../../hardware/rig/read.js')).checkRig(source, drivers, allowPlugins);
   const { etlTableOf } = await import('../../../hardware/rig/etl-table.js');
   // Like a graph's inputs, the table need not be where the file is checked.
   await etlTableOf(rig).catch((error: unknown) => say(`warning: ${messageOf(error)}`));
@@ -36,12 +38,15 @@ export default async function validate(
       status = reportError(error, command.optsWithGlobals().verbose === true);
     }
   };
+  const drivers: Driver[] = [];
   for (const name of names) {
-    await attempt(name, () => {
+    await attempt(name, async () => {
       const source = YamlSource.read(graphFile(name));
-      return isRig(source) ? validateRig(source) : checkGraph(source, new Catalogue(FAMILIES), options);
+      if (isRig(source)) await validateRig(source, drivers, flags.allowPlugins);
+      else drivers.push(...driversOf(await checkGraph(source, new Catalogue(FAMILIES), options)));
     });
   }
-  if (rig !== undefined) await attempt(rig, () => validateRig(YamlSource.read(resolve(rig))));
+  if (rig !== undefined)
+    await attempt(rig, () => validateRig(YamlSource.read(resolve(rig)), drivers, flags.allowPlugins));
   return status;
 }
