@@ -37,6 +37,8 @@ export interface Share {
 export interface Opening extends Share {
   readonly warn: (message: string) => void;
   readonly signal?: AbortSignal;
+  /** It is only to be looked at: leave out what the settings ask for that could move it, such as finding a reference. */
+  readonly inspecting?: boolean;
 }
 
 export interface Driver<K extends Kind = Kind, Settings = Readonly<Record<string, unknown>>> {
