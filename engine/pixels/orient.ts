@@ -40,12 +40,23 @@ const turnRegion = defineKernel(
   },
 );
 
+/** How a turned plane lies in the upright one: whether its axes are swapped, and which of its own run backwards. */
+export function turnOf({
+  rotate,
+  flipX,
+  flipY,
+}: Omit<Orientation, 'flipZ'>): Record<'isTurned' | 'reversesY' | 'reversesX', boolean> {
+  return {
+    isTurned: rotate === 90 || rotate === 270,
+    reversesY: flipY !== (rotate === 90 || rotate === 180),
+    reversesX: flipX !== (rotate === 180 || rotate === 270),
+  };
+}
+
 /** Turns and flips an image. Pixel sizes follow their axes. */
 export function oriented(upright: Image, { rotate, flipX, flipY, flipZ }: Orientation): Image {
   const image = flipZ ? picked(upright, { z: indices(upright.description.shape.z).reverse() }) : upright;
-  const isTurned = rotate === 90 || rotate === 270;
-  const reversesY = flipY !== (rotate === 90 || rotate === 180);
-  const reversesX = flipX !== (rotate === 180 || rotate === 270);
+  const { isTurned, reversesY, reversesX } = turnOf({ rotate, flipX, flipY });
   if (!isTurned && !reversesY && !reversesX) return image;
 
   const { shape, pixelSize } = image.description;

@@ -4,12 +4,9 @@ import { describe, type Description } from '../../engine/data/description.js';
 import { type Image, planeByPlane, type Region } from '../../engine/data/image.js';
 import { Random } from '../../engine/math/random.js';
 import { bandedImage, filled } from '../../engine/pixels/bands.js';
+import { READ_NOISE, SATURATION, vignette } from './detector.js';
 import { SPECIMENS, type SpecimenName } from './index.js';
 import type { Field, View } from './specimen.js';
-
-/** In counts. */
-const READ_NOISE = 2;
-const SATURATION = 65535;
 
 /** A specimen as a camera records it. */
 export interface Exposure {
@@ -44,9 +41,9 @@ const exposeStrip = defineKernel(
     SPECIMENS[specimen].shine(light.data, viewOf(field, region), region.c);
     for (let row = 0; row < height; row++) {
       const random = new Random(field.seed, region.t, region.c, region.z, region.y + row);
-      const down = ((2 * (region.y + row) + 1) / field.height - 1) ** 2;
+      const down = (region.y + row + 0.5) / field.height;
       for (let x = 0, i = row * width; x < width; x++, i++) {
-        const mean = light.data[i] * (1 - (shading * (down + ((2 * x + 1) / width - 1) ** 2)) / 2);
+        const mean = light.data[i] * vignette(shading, (x + 0.5) / width, down);
         const error = noise === 0 ? 0 : noise * (random.poisson(mean) - mean + READ_NOISE * random.normal());
         data[i] = Math.min(Math.max(Math.round(mean + error), 0), SATURATION);
       }
