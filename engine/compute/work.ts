@@ -93,6 +93,11 @@ export class Work {
     return new Work(this.resources, this.signal, node);
   }
 
+  /** The same means, for what must be finished even if the run is stopped. */
+  lasting(): Work {
+    return new Work(this.resources, new AbortController().signal, this.node);
+  }
+
   async compute<Args extends object, Result>(kernel: Kernel<Args, Result>, args: Args): Promise<Result> {
     const { result, ms } = await pool.run(kernel, args, this.signal);
     this.charge(ms);

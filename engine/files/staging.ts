@@ -9,7 +9,7 @@ const HOST = hostname().replace(/[^\w-]/g, '_');
 const MOST_IDLE = 64;
 let count = 0;
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

@@ -1,0 +1,85 @@
+import { messageOf } from '../../engine/errors.js';
+import { type Clock, RealClock, VirtualClock } from '../devices/clock.js';
+import type { Kind, Kinds } from '../devices/driver.js';
+import type { Rig, RigDevice } from '../rig/rig.js';
+import { Simulator } from '../simulator/simulator.js';
+import { Light } from './light.js';
+import { lockRig } from './lock.js';
+
+export interface ConnectOptions {
+  readonly warn: (message: string) => void;
+  /** For a rig that is all simulated and does not say. */
+  readonly realTime?: boolean;
+  /** Given this, the other devices are still tried when one does not open. */
+  readonly onFailure?: (device: RigDevice, error: unknown) => void;
+}
+
+/** The open devices of a rig. Connecting moves nothing, and puts out the light. */
+export class Connections {
+  readonly clock: Clock;
+  /** Set if any device is simulated. */
+  readonly simulator?: Simulator;
+  readonly devices = new Map<string, Kinds[Kind]>();
+  #light?: Light;
+  #lock?: Disposable;
+
+  private constructor(
+    private readonly rig: Rig,
+    private readonly options: ConnectOptions,
+  ) {
+    const devices = [...rig.devices.values()];
+    const isVirtual = devices.every(({ driver }) => !driver) && !(rig.simulation.realTime ?? options.realTime);
+    this.clock = isVirtual ? new VirtualClock() : new RealClock();
+    if (devices.some(({ driver }) => !driver)) this.simulator = new Simulator(rig, this.clock);
+  }
+
+  static async open(rig: Rig, options: ConnectOptions): Promise<Connections> {
+    const lock = rig.file === undefined ? undefined : lockRig(rig.file);
+    let connections: Connections | undefined;
+    try {
+      connections = new Connections(rig, options);
+      connections.#lock = lock;
+      // The card comes first, so that the light is out even if another device does not answer.
+      const isCard = ({ name }: RigDevice): number => Number(name === rig.sweep?.device);
+      for (const device of [...rig.devices.values()].sort((a, b) => isCard(b) - isCard(a)))
+        await connections.#open(device);
+      return connections;
+    } catch (error) {
+      if (connections) await connections.close();
+      else lock?.[Symbol.dispose]();
+      throw error;
+    }
+  }
+
+  get light(): Light {
+    return (this.#light ??= new Light(this.rig, this.rig.sweep && this.get<'daq'>(this.rig.sweep.device)));
+  }
+
+  get<K extends Kind>(name: string): Kinds[K] {
+    return this.devices.get(name) as Kinds[K];
+  }
+
+  async close(): Promise<void> {
+    for (const [name, device] of [...this.devices].reverse())
+      await device.close().catch((error) => this.options.warn(`device "${name}" did not close: ${messageOf(error)}`));
+    this.devices.clear();
+    this.simulator?.[Symbol.dispose]();
+    this.#lock?.[Symbol.dispose]();
+    this.#lock = undefined;
+  }
+
+  async #open(device: RigDevice): Promise<void> {
+    const { name, axes, positions, driver, settings } = device;
+    try {
+      const real = await driver?.open(settings, { name, axes, positions, warn: this.options.warn });
+      this.devices.set(
+        name,
+        real ? (this.simulator?.watch(device, real) ?? real) : (this.simulator as Simulator).open(device),
+      );
+      if (name === this.rig.sweep?.device) await this.light.dark();
+    } catch (error) {
+      if (!this.options.onFailure) throw error;
+      this.options.onFailure(device, error);
+    }
+  }
+}
