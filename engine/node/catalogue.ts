@@ -25,7 +25,7 @@ export class Catalogue {
   /** Every type, in alphabetical order. */
   async all(): Promise<NodeType[]> {
     const types = [...this.extras];
-    for (const load of Object.values(this.families)) types.push(...(await load()).default);
+    for (const load of new Set(Object.values(this.families))) types.push(...(await load()).default);
     return types.sort((a, b) => (a.type < b.type ? -1 : 1));
   }
 }

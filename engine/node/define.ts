@@ -119,7 +119,7 @@ interface Behaviour<In, Out, Given> {
    * For a node that acts: refuses what it can tell will fail, before anything moves and without touching a device. It
    * gives the items of its series if it knows them. It is not called while an input is not yet known.
    */
-  readonly rehearse?: (inputs: In, params: Given, work: Work) => Promise<readonly Prospect[] | void>;
+  readonly rehearse?: (inputs: In, params: Given, work: Work, keys: Keys) => Promise<readonly Prospect[] | void>;
   /** Makes the node a source of items. */
   readonly list?: (params: Given, work: Work) => Promise<Listing>;
   /** Makes several items of each: `run` is called for each value of the new key. */

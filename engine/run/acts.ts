@@ -59,7 +59,8 @@ export function rehearsed(node: Actor, calls: Wire<Item<Arguments>>, theatre: Th
   const foresee = async (call: Item<Arguments>): Promise<readonly Prospect[] | undefined> => {
     try {
       const { inputs, params } = await call.value();
-      const parts = (await rehearse?.(inputs, params, new Work(stage.resources, stage.signal, node))) ?? undefined;
+      const parts =
+        (await rehearse?.(inputs, params, new Work(stage.resources, stage.signal, node), call.keys)) ?? undefined;
       for (const path of new Set(parts?.flatMap(({ file }) => file ?? [])))
         claims.note(path, node.id, formatKeys(call.keys), calls.keys);
       return parts;

@@ -2,6 +2,7 @@ import { setFlagsFromString } from 'node:v8';
 import type { Graph } from '../../engine/graph/graph.js';
 import { runGraph, type RunOptions, type RunResult } from '../../engine/run/run.js';
 import { ProgressDisplay } from './progress.js';
+import { promptOperator } from './prompt.js';
 import { EXIT, reportError, say } from './report.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -27,11 +28,17 @@ export async function perform(graph: Graph, flags: PerformFlags): Promise<{ stat
   // npm passes the terminal's Ctrl+C on a second time, which must not cut the tidying short.
   const interrupt = (): void => interruption.abort();
   for (const signal of SIGNALS) process.on(signal, interrupt);
+  let isAsking = false;
   try {
     const result = await runGraph(graph, {
       ...flags,
       signal: interruption.signal,
-      onProgress: (progress) => display.show(progress),
+      prompt: async (request, signal) => {
+        isAsking = true;
+        display.clear();
+        await promptOperator(request, signal).finally(() => (isAsking = false));
+      },
+      onProgress: (progress) => isAsking || display.show(progress),
       onWarning: (message) => {
         display.clear();
         say(`warning: ${message}`);
@@ -43,7 +50,11 @@ export async function perform(graph: Graph, flags: PerformFlags): Promise<{ stat
   } catch (error) {
     display.clear();
     if (!interruption.signal.aborted) throw error;
-    say('interrupted; no unfinished file was left');
+    say(
+      graph.nodes.some(({ type }) => type.acts)
+        ? 'interrupted; what was acquired is kept'
+        : 'interrupted; no unfinished file was left',
+    );
     return { status: EXIT.interrupted };
   } finally {
     for (const signal of SIGNALS) process.off(signal, interrupt);

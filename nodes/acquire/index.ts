@@ -1,0 +1,3 @@
+import { stacks } from './stacks.js';
+
+export default [stacks];
