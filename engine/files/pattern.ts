@@ -4,6 +4,7 @@ import { errorCode, fileError, ScopeflowError } from '../errors.js';
 import type { Entry, Keys, Listing } from '../node/define.js';
 import { naturalOrder } from '../text/natural-order.js';
 import { displayPath, stemOf } from '../text/paths.js';
+import { allowed } from './confine.js';
 import { formatKeys } from './keys.js';
 
 /** Square brackets and braces around anything but a word are ordinary characters. */
@@ -46,7 +47,7 @@ function matcherOf(segment: string, known: Keys): RegExp {
 /** A folder's entries in natural order, without hidden ones. */
 function entriesOf(folder: string): Dirent[] {
   try {
-    const visible = readdirSync(folder, { withFileTypes: true }).filter(({ name }) => !name.startsWith('.'));
+    const visible = readdirSync(allowed(folder), { withFileTypes: true }).filter(({ name }) => !name.startsWith('.'));
     return visible.sort((a, b) => naturalOrder(a.name, b.name));
   } catch (error) {
     if (errorCode(error) === 'ENOENT' || errorCode(error) === 'ENOTDIR') return [];

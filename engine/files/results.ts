@@ -4,6 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { fileError, ScopeflowError } from '../errors.js';
 import { BUILD } from '../version.js';
 import { acquiredIsThere, isAcquired } from './acquired.js';
+import { allowed } from './confine.js';
 import { isRecorded, RECORD_FOLDER, type ResultRecord, stampOf, writeRecord } from './record.js';
 import { Staging } from './staging.js';
 
@@ -41,7 +42,7 @@ export class Results implements Disposable {
   /** Refuses a path that cannot be written, or holds an input or something that no run wrote. Gives what is there and may go. */
   check(path: string): Stats | undefined {
     try {
-      const present = lstatSync(path, { throwIfNoEntry: false });
+      const present = lstatSync(allowed(path, 'write'), { throwIfNoEntry: false });
       this.#checkWritable(dirname(path));
       if (!present) return undefined;
       const identity = identityOf(path);

@@ -3,6 +3,7 @@ import { rm } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { errorCode } from '../errors.js';
+import { allowed } from './confine.js';
 import { RECORD_FOLDER } from './record.js';
 
 const HOST = hostname().replace(/[^\w-]/g, '_');
@@ -69,7 +70,7 @@ export class Staging implements Disposable {
   }
 
   #make(folder: string): string {
-    const path = join(folder, RECORD_FOLDER, `${HOST}.${process.pid}.${count++}.partial`);
+    const path = join(allowed(join(folder, RECORD_FOLDER), 'write'), `${HOST}.${process.pid}.${count++}.partial`);
     if (!this.#made.has(folder)) removeAbandoned(folder);
     const top = mkdirSync(path, { recursive: true }) ?? path;
     if (!this.#made.has(folder)) this.#made.set(folder, top);

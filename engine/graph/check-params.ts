@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import { resolve, sep } from 'node:path';
 import { ScopeflowError } from '../errors.js';
+import { allowed } from '../files/confine.js';
 import type { NodeType } from '../node/define.js';
 import { isWirable, type Param } from '../node/params.js';
 import { parseParam } from '../node/validate.js';
@@ -73,6 +74,7 @@ export function checkParams(
         : parseParam(name, param, value);
     if (!param.role) return void (values[name] = value);
     const path = absolute(overrides.has(name) ? '' : settings.baseOf(written), value as string);
+    if (!isSubgraph) allowed(path, param.role === 'outputPath' ? 'write' : 'read');
     // A subgraph may write a name straight after it.
     plain[name] = values[name] = isSubgraph && /[\\/]$/.test(value as string) ? path + sep : path;
   };

@@ -50,7 +50,7 @@ export function flatten(
   level: Level,
   prefix = '',
   caller: Caller = { wires: new Map(), after: [] },
-): Pick<Graph, 'nodes' | 'outputs'> {
+): Pick<Graph, 'nodes' | 'outputs' | 'passedOn'> {
   const nodes: GraphNode[] = [];
   const own = new Set<string>();
   const passedOn = new Map<string, Outlet | undefined>();
@@ -90,5 +90,9 @@ export function flatten(
     ends.set(id, inner ? endsOf(flat) : [node.id]);
   }
   const outputs = [...level.outputs].map(([name, outlet]) => [name, follow(outlet)]);
-  return { nodes, outputs: new Map(outputs.filter((entry): entry is [string, Outlet] => entry[1] !== undefined)) };
+  return {
+    nodes,
+    passedOn,
+    outputs: new Map(outputs.filter((entry): entry is [string, Outlet] => entry[1] !== undefined)),
+  };
 }

@@ -32,6 +32,8 @@ export interface Graph {
   readonly title?: string;
   readonly nodes: readonly GraphNode[];
   readonly outputs: ReadonlyMap<string, Outlet>;
+  /** What each `node.port` of its own file's subgraphs and bypassed nodes stands for. */
+  readonly passedOn?: ReadonlyMap<string, Outlet | undefined>;
 }
 
 /** What `{name}` is for an item that is named after its node. */

@@ -2,6 +2,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileError, GraphError, messageOf, type Problem, ScopeflowError, UsageError } from '../errors.js';
+import { allowed } from '../files/confine.js';
 import type { Catalogue } from '../node/catalogue.js';
 import type { NodeType } from '../node/define.js';
 import { violations } from '../node/validate.js';
@@ -203,7 +204,7 @@ const realPath = (file: string): string => (statSync(file, { throwIfNoEntry: fal
 
 function checkReachable(file: string, trail: readonly string[]): void {
   try {
-    const start = trail.map(realPath).indexOf(realPath(file));
+    const start = trail.map(realPath).indexOf(realPath(allowed(file)));
     if (start >= 0) {
       const cycle = [...trail.slice(start), file].map((each) => basename(each)).join(' → ');
       throw new ScopeflowError(`the subgraph includes itself, in the cycle ${cycle}; remove one of those nodes`);

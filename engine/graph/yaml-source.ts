@@ -11,6 +11,7 @@ import {
   type YAMLMap,
 } from 'yaml';
 import { fileError, GraphError, messageOf, type Problem, UsageError } from '../errors.js';
+import { allowed } from '../files/confine.js';
 import { formatBytes } from '../text/bytes.js';
 import { decodeText, strayByteLine } from '../text/decode.js';
 import { quote } from '../text/suggest.js';
@@ -77,7 +78,7 @@ export class YamlSource {
   static read(file: string): YamlSource {
     let bytes: Buffer;
     try {
-      const { size } = statSync(file);
+      const { size } = statSync(allowed(file));
       if (size > MOST_BYTES) throw tooLarge(file, size);
       bytes = readFileSync(file);
     } catch (error) {

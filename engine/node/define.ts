@@ -73,6 +73,8 @@ export interface Subject {
   readonly name: string;
   /** The file it comes from, or that its first input does. */
   readonly file?: string;
+  /** Changes whenever the outcome could. */
+  readonly fingerprint?: string;
   /**
    * Writes a result safely. `write` gets a path of the same name in a temporary folder; whatever it leaves in that
    * folder is moved beside `path` once it has returned.

@@ -92,7 +92,7 @@ export class Circuit {
 
   #pull(keys: Keys, job: Job): void {
     this.events.onItem?.(keys);
-    if (!this.stage.isRehearsal) this.scheduler.submit(keys, job);
+    if (!this.stage.isRehearsal && !this.stage.isPreview) this.scheduler.submit(keys, job);
   }
 
   #share({ node, port }: Outlet): void {

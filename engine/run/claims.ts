@@ -1,4 +1,5 @@
 import { ScopeflowError } from '../errors.js';
+import { allowed } from '../files/confine.js';
 import type { Results } from '../files/results.js';
 
 const IGNORES_CASE = process.platform === 'win32' || process.platform === 'darwin';
@@ -21,6 +22,7 @@ export class Claims {
 
   /** The same for a path that its node checks and writes itself. */
   note(path: string, node: string, item: string, keys: readonly string[]): void {
+    allowed(path, 'write');
     const name = IGNORES_CASE ? path.toLowerCase() : path;
     const owner = this.#owners.get(name);
     if (owner) {

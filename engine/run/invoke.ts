@@ -22,6 +22,8 @@ export interface Stage {
   /** A rehearsal may open files to describe them, but reads no pixels and writes nothing. */
   readonly isRehearsal: boolean;
   readonly keepGoing: boolean;
+  /** In a preview nothing is computed ahead: only splits get jobs. */
+  readonly isPreview?: boolean;
 }
 
 /** A node as it is run. */
@@ -110,7 +112,7 @@ export function invoke(
       const { inputs, params } = await getArguments(pace);
       signal.throwIfAborted();
       const work = new Work(resources, signal, node, pace);
-      const subject = { keys, name, file: files[0], save, performance: act };
+      const subject = { keys, name, file: files[0], fingerprint, save, performance: act };
       const start = performance.now();
       const outcome = type.run(inputs, { ...params, ...paths }, work, subject);
       work.charge(performance.now() - start);

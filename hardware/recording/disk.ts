@@ -2,6 +2,7 @@
 import { type FileHandle, lstat, mkdir, open, unlink } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { errorCode, fileError, ScopeflowError } from '../../engine/errors.js';
+import { allowed } from '../../engine/files/confine.js';
 
 /**
  * The system copies a write into its cache a page at a time, and a kill takes effect only between pages. So a write
@@ -69,7 +70,7 @@ export class NewFile {
 
   static async create(path: string): Promise<NewFile> {
     try {
-      return new NewFile(path, await open(path, 'wx'));
+      return new NewFile(path, await open(allowed(path, 'write'), 'wx'));
     } catch (error) {
       throw errorCode(error) === 'EEXIST' ? isThere(path) : error;
     }

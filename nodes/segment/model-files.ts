@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileError, messageOf, ScopeflowError } from '../../engine/errors.js';
+import { allowed } from '../../engine/files/confine.js';
 import { stampOf } from '../../engine/files/record.js';
 import { decodeText } from '../../engine/text/decode.js';
 import { type StarSettings, USUAL } from './stars.js';
@@ -12,7 +13,7 @@ export interface ModelFile {
 }
 
 export function modelFile(path: string): ModelFile {
-  const stats = existsSync(path) ? statSync(path) : undefined;
+  const stats = existsSync(allowed(path)) ? statSync(path) : undefined;
   if (stats?.isFile()) return { path, stamp: stampOf(stats) };
   const cause = stats ? 'the model is a folder' : 'there is no such model';
   throw new ScopeflowError(`${cause}; give the path of a StarDist network exported as an .onnx file`, { file: path });
@@ -26,7 +27,7 @@ export const filesOf = (model: string): string[] => [modelFile(model).path, ...s
 
 function readJson(file: string): unknown {
   try {
-    return existsSync(file) ? JSON.parse(decodeText(readFileSync(file))) : undefined;
+    return existsSync(file) ? JSON.parse(decodeText(readFileSync(allowed(file)))) : undefined;
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw fileError(error, 'read', file);
     throw new ScopeflowError(`this file of the model is not JSON (${messageOf(error)}); mend or remove it`, { file });

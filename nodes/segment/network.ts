@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import type { InferenceSession } from 'onnxruntime-web';
 import { defineKernel } from '../../engine/compute/kernel.js';
 import { fileError, messageOf, ScopeflowError } from '../../engine/errors.js';
+import { allowed } from '../../engine/files/confine.js';
 import type { Triple } from '../../engine/math/spread.js';
 import type { Per } from '../../engine/pixels/parts.js';
 import type { ModelFile } from './model-files.js';
@@ -50,7 +51,7 @@ async function sessionFor({ path, stamp }: ModelFile): Promise<InferenceSession>
   await loaded?.session.release();
   loaded = undefined;
   // Given a path in place of bytes, the runtime might take it for an address to fetch.
-  const bytes = await readFile(path).catch((error: unknown) => {
+  const bytes = await readFile(allowed(path)).catch((error: unknown) => {
     throw fileError(error, 'read', path);
   });
   try {

@@ -1,6 +1,7 @@
 import { closeSync, openSync, read, readSync, statSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { fileError, ScopeflowError } from '../../errors.js';
+import { allowed } from '../../files/confine.js';
 import { truncated } from '../refusals.js';
 import { Handle } from './handles.js';
 
@@ -68,13 +69,13 @@ export abstract class ByteSource {
 
 export class FileSource extends ByteSource {
   readonly isFolder: boolean;
-  readonly #handle = new Handle(() => openSync(this.path, 'r'), closeSync);
+  readonly #handle = new Handle(() => openSync(allowed(this.path), 'r'), closeSync);
 
   /** A folder is a source of no bytes. */
   constructor(path: string) {
     let stats;
     try {
-      stats = statSync(path);
+      stats = statSync(allowed(path));
     } catch (error) {
       throw fileError(error, 'read', path);
     }

@@ -3,6 +3,7 @@ import { posix } from 'node:path';
 import { createContext, Script } from 'node:vm';
 import type { Module } from 'h5wasm';
 import { errorCode, fileError, ScopeflowError } from '../../errors.js';
+import { allowed } from '../../files/confine.js';
 import { corrupt, truncated } from '../refusals.js';
 
 export type Library = typeof Module;
@@ -85,7 +86,7 @@ export class Session {
 
   #mount(name: string, { path, offset, size }: Place): void {
     if (this.#mounted.has(name)) return;
-    const file = openSync(path, 'r');
+    const file = openSync(allowed(path), 'r');
     this.#mounted.set(name, file);
     const system = this.library.FS as unknown as { mkdirTree(name: string): void; create(name: string): VirtualFile };
     system.mkdirTree(posix.dirname(name));

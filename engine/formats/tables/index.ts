@@ -2,6 +2,7 @@ import { open, readFile, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import type { Table } from '../../data/table.js';
 import { fileError, ScopeflowError } from '../../errors.js';
+import { allowed } from '../../files/confine.js';
 import { formatBytes } from '../../text/bytes.js';
 import { asUtf8, detectEncoding, strayByteLine } from '../../text/decode.js';
 import { displayPath } from '../../text/paths.js';
@@ -38,7 +39,7 @@ const formatNamed = (path: string): Entry | undefined =>
 export const isTableFile = (path: string): boolean => formatNamed(path) !== undefined;
 
 async function textOf(path: string, given: string | undefined, warn: Reader['warn']): Promise<Buffer> {
-  const { size } = await stat(path);
+  const { size } = await stat(allowed(path));
   if (size > MOST_BYTES)
     throw new ScopeflowError(`too large: ${formatBytes(size)} is over the limit of 1 GiB for a table; split the file`);
   const raw = await readFile(path);

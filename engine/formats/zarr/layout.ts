@@ -1,4 +1,5 @@
 import { readdirSync } from 'node:fs';
+import { allowed } from '../../files/confine.js';
 import { productOf } from '../arrays/array.js';
 import { type Encoding, numpyEncoding } from '../arrays/samples.js';
 import { checkChunkSize, corrupt, unsupported } from '../refusals.js';
@@ -80,7 +81,7 @@ function layoutOfTwo(array: Json, folder: string): Layout {
   const encoding = numpyEncoding(textOf(array.dtype) ?? 'record');
   const codecs = objectsIn([...listIn(array.filters), array.compressor].filter(Boolean));
   // Early OME-Zarr has its chunks in folders without saying so.
-  const isNested = (): boolean => lengths.length > 1 && readdirSync(folder).some((name) => /^\d+$/.test(name));
+  const isNested = (): boolean => lengths.length > 1 && readdirSync(allowed(folder)).some((name) => /^\d+$/.test(name));
   return {
     lengths,
     chunks: lengthsIn(array.chunks, 'chunk shape', lengths.length),

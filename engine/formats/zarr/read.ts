@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { ScopeflowError } from '../../errors.js';
+import { allowed } from '../../files/confine.js';
 import { naturalOrder } from '../../text/natural-order.js';
 import { listOf, quote } from '../../text/suggest.js';
 import type { Known } from '../arrays/array-level.js';
@@ -21,7 +22,7 @@ function seriesAt(node: ZarrNode, more?: Known): Series {
 /** The images and arrays below a group, by path. Links are not followed, so there can be no loop. */
 function* imagesBelow(group: ZarrNode, prefix = ''): Generator<[string, ZarrNode]> {
   if (group.array) return;
-  const folders = readdirSync(group.folder, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  const folders = readdirSync(allowed(group.folder), { withFileTypes: true }).filter((entry) => entry.isDirectory());
   for (const name of folders.map((entry) => entry.name).sort(naturalOrder)) {
     const node = nodeAt(join(group.folder, name));
     if (!node) continue;
@@ -63,7 +64,7 @@ function wellsOf(root: ZarrNode, plate: Json): Series[] {
 /** Those that `OME` lists, else the groups 0, 1, … */
 function convertedSeries(root: ZarrNode): Series[] {
   const ome = nodeIn(root, 'OME');
-  const numbered = readdirSync(root.folder).filter((name) => /^\d+$/.test(name));
+  const numbered = readdirSync(allowed(root.folder)).filter((name) => /^\d+$/.test(name));
   const paths = listIn((ome && omeOf(ome).series) ?? [...numbered.keys()]);
   return paths.map((path) => seriesAt(listed(root, path, 'series')[1]));
 }
