@@ -29,12 +29,11 @@ export function withKnownNames({ columns }: Table, known: readonly string[]): Ta
   };
 }
 
-/** A number as people type it: NaN for an empty cell, and undefined for any other text. `1,250` is too doubtful. */
-export function typedNumber(text: string): number | undefined {
+/** NaN for an empty cell, and undefined for any other text. A comma is too doubtful, unless the reader has taken it. */
+function typedNumber(text: string): number | undefined {
   const cell = text.trim().replace('−', '-');
   if (/^(nan|none)?$/i.test(cell)) return NaN;
-  if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(cell)) return undefined;
-  return /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(cell) ? Number(cell.replace(',', '.')) : undefined;
+  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(cell) ? Number(cell) : undefined;
 }
 
 /** The cells of a column that must hold numbers. Text among them is refused with its row. */
@@ -43,7 +42,9 @@ export function typedNumbers(column: Column): Float64Array {
   return Float64Array.from(column.values as string[], (text, row) => {
     const value = typedNumber(text);
     if (value !== undefined) return value;
-    const remedy = /^[^,]*\d,\d{3}\b/.test(text) ? 'write it with a decimal point, and no comma' : 'mend the cell';
+    const remedy = /\d,\d/.test(text)
+      ? 'its comma may part decimals or thousands, so write numbers like 1250.5'
+      : 'mend the cell';
     throw new ScopeflowError(
       `column ${quote(column.name)} has ${quote(text.slice(0, 60))} where a number belongs, in row ${row} (counted from 0); ${remedy}`,
     );

@@ -1,3 +1,4 @@
+import { sidecarPath } from '../../engine/files/acquired.js';
 import { pathTemplate } from '../../engine/files/output-path.js';
 import type { Keys } from '../../engine/node/define.js';
 import type { PlanRow } from './row.js';
@@ -31,5 +32,5 @@ export const holdsMany = (path: string): boolean => /(?<!\.ome)\.xml$/i.test(pat
 /** Everything on disk that belongs to a stack at this path. */
 export function filesOfStack(path: string): string[] {
   const files = holdsMany(path) ? [path, path.replace(/\.xml$/i, '.h5')] : [path];
-  return [...files, ...files.map((file) => `${file}_meta.txt`)];
+  return [...files, ...files.map(sidecarPath)];
 }

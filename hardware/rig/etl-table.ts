@@ -1,7 +1,7 @@
 import { columnOf, findColumn, type Table } from '../../engine/data/table.js';
 import { fileError, ScopeflowError } from '../../engine/errors.js';
 import type { Reader } from '../../engine/formats/tables/format.js';
-import { readTable } from '../../engine/formats/tables/index.js';
+import { readTypedTable } from '../../engine/formats/tables/typed.js';
 import { tidy } from '../../engine/math/decimals.js';
 import { textsOf } from '../../engine/tables/cells.js';
 import { typedNumbers, withKnownNames } from '../../engine/tables/typed.js';
@@ -72,7 +72,7 @@ function rowsOf(written: Table): EtlRow[] {
 export const QUIET: Reader = { signal: new AbortController().signal, warn: () => {}, checkMemory: () => {} };
 
 export async function readEtlTable(file: string, reader = QUIET): Promise<EtlTable> {
-  const table = await readTable(file, {}, reader);
+  const table = await readTypedTable(file, ['Wavelength', 'Zoom'], reader);
   try {
     return { file, rows: rowsOf(table) };
   } catch (error) {

@@ -1,3 +1,4 @@
+import { ScopeflowError } from '../../engine/errors.js';
 import { listOf, quote } from '../../engine/text/suggest.js';
 import { ARMS, type Rig, type Side, SIDES } from './rig.js';
 
@@ -24,4 +25,12 @@ export function nameFault(rig: Rig, choice: Choice, name: string): string | unde
   if (known.length === 0 ? name === '' : known.includes(name)) return undefined;
   const remedy = known.length === 0 ? 'it has none, so leave that out' : `choose from ${listOf(known)}`;
   return `the rig has no ${choice} ${quote(name)}; ${remedy}`;
+}
+
+/** Refuses any of these names that the rig does not have. */
+export function checkNames(rig: Rig, names: Readonly<Partial<Record<Choice, string>>>): void {
+  for (const choice of CHOICES) {
+    const fault = names[choice] === undefined ? undefined : nameFault(rig, choice, names[choice]);
+    if (fault) throw new ScopeflowError(fault);
+  }
 }

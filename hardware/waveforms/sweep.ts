@@ -3,7 +3,7 @@ import { tidy } from '../../engine/math/decimals.js';
 import type { AnalogLine, Waveforms } from '../devices/daq.js';
 import { ETL_OF } from '../rig/etl-table.js';
 import { type Arm, ARMS, type EtlValues, type Galvo, type Optics, type Rig, type Sweep } from '../rig/rig.js';
-import { nameFault } from '../rig/vocabulary.js';
+import { checkNames } from '../rig/vocabulary.js';
 import { pulse, ramp, samplesIn, sawtooth, steady, sweepLength, type Swing } from './shapes.js';
 
 const TRIGGER_VOLTS = 5;
@@ -91,11 +91,8 @@ export function checkVolts(output: Output, volts: ArrayLike<number>): void {
 /** What the rig plays for a frame. Unknown names and voltages out of range are refused. */
 export function sweepOf(rig: Rig, settings: SweepSettings): SweepChannel[] {
   const sweep = sweepIn(rig);
-  for (const choice of ['laser', 'zoom', 'side'] as const) {
-    const fault = nameFault(rig, choice, settings[choice]);
-    if (fault) throw new ScopeflowError(fault);
-  }
-  const { side, laser, intensity } = settings;
+  const { laser, intensity, zoom, side } = settings;
+  checkNames(rig, { laser, zoom, side });
   if (!(intensity >= 0 && intensity <= 100))
     throw new ScopeflowError(`an intensity of ${intensity} % is outside the laser's voltages; give 0 to 100`);
   const motions = motionsOf(rig, settings);
