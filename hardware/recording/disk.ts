@@ -76,6 +76,11 @@ export class NewFile {
     }
   }
 
+  /** Goes on with one that this process made earlier. */
+  static async resume(path: string): Promise<NewFile> {
+    return new NewFile(path, await open(path, 'r+'));
+  }
+
   /** One that holds these parts, and is closed again. If that fails, it is gone. */
   static async save(path: string, ...parts: Uint8Array[]): Promise<void> {
     const file = await NewFile.create(path);
@@ -87,6 +92,10 @@ export class NewFile {
       throw error;
     }
     await file.handle.close();
+  }
+
+  get isOpen(): boolean {
+    return this.handle.fd >= 0;
   }
 
   async write(bytes: Uint8Array, offset: number): Promise<void> {
@@ -110,7 +119,7 @@ export class NewFile {
 
   /** Flushes it first. It may be called twice. */
   async close(): Promise<void> {
-    if (this.handle.fd < 0) return;
+    if (!this.isOpen) return;
     try {
       await this.handle.sync();
     } finally {

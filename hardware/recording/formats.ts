@@ -1,3 +1,4 @@
+import type { Work } from '../../engine/compute/work.js';
 import { fileError, ScopeflowError } from '../../engine/errors.js';
 import type { Compression, ListedFormat } from '../../engine/formats/format.js';
 import { codeOf } from '../../engine/formats/recognise.js';
@@ -7,12 +8,13 @@ import { openConverted, writeOptionsFor } from './converted.js';
 import { openRaw } from './raw.js';
 import type { Recorder, RecorderOptions, Take } from './recorder.js';
 import { StackRecording } from './recording.js';
-import type { OpenStore } from './store.js';
+import type { OpenStore, StoreOptions } from './store.js';
 
 /** The formats that grow under their final name, by their name in `FORMATS`. Each is given the stacks of one path. */
-const GROWING: Readonly<Record<string, ((takes: readonly Take[]) => Promise<OpenStore>) | undefined>> = {
+const GROWING: Readonly<Record<string, ((takes: readonly Take[], work: Work) => Promise<OpenStore>) | undefined>> = {
   TIFF: async () => (await import('./tiff.js')).openTiff,
   'OME-Zarr': async () => (await import('./zarr.js')).openZarr,
+  BigDataViewer: async (takes, work) => (await import('./bdv.js')).bdvOpener(takes, work),
   raw: () => Promise.resolve(openRaw),
 };
 
@@ -25,13 +27,13 @@ export function checkRecordable(path: string, compression: Compression): ListedF
   );
 }
 
-async function openerFor(takes: readonly Take[], compression: Compression): Promise<OpenStore> {
+async function openerFor(takes: readonly Take[], { compression, work }: StoreOptions): Promise<OpenStore> {
   const format = checkRecordable(takes[0].path, compression);
   if (takes.length > 1 && !format.writes?.gathers)
     throw new ScopeflowError(`${takes.length} stacks would have this path; put {name} in it`);
   for (const { description } of takes) checkShape(description.shape);
   const growing = GROWING[format.name];
-  if (growing) return growing(takes);
+  if (growing) return growing(takes, work);
   (await codeOf(format)).checkFits?.(takes[0].description, writeOptionsFor(compression));
   return openConverted;
 }
@@ -43,7 +45,7 @@ export async function recorderFor({ takes, ...options }: RecorderOptions): Promi
   const openers = new Map<string, OpenStore>();
   for (const [path, own] of byPath) {
     try {
-      openers.set(path, await openerFor(own, options.compression));
+      openers.set(path, await openerFor(own, options));
     } catch (error) {
       throw fileError(error, 'write', path);
     }

@@ -138,16 +138,49 @@ async function levelOf(place: Place, data: SpimData, stack: Setup[], stored: Sto
   return { image, gaps: { cause, isWhole: ({ t, c }) => typeof views[t * stack.length + c] !== 'string' } };
 }
 
+interface Part {
+  readonly stack: Setup[];
+  readonly times: readonly number[];
+}
+
+/**
+ * An acquisition that was stopped lacks views, and its last may be short. Views that do not fit the rest of their series
+ * make one of their own, so that all that was taken opens and nothing is filled in.
+ */
+async function wholeParts(place: Place, { setups, times, missing }: SpimData): Promise<Part[]> {
+  const views = stacksOf(setups)
+    .flatMap((stack, series) => stack.flatMap((setup) => times.map((time) => ({ series, setup, time }))))
+    .filter(({ setup, time }) => !missing.has(viewGroup(time, setup.id)));
+  const paths = views.map(({ setup, time }) => `${viewGroup(time, setup.id)}/0/cells`);
+  const found = await ask(findBdvViews, { place, paths });
+  const runs = new Map<string, { form: string; setup: Setup; times: number[] }>();
+  for (const [index, { series, setup, time }] of views.entries()) {
+    const view = found[index];
+    const form = `${series}:${typeof view === 'string' ? '' : view.lengths.join()}`;
+    if (!runs.get(`${form}:${setup.id}`)?.times.push(time))
+      runs.set(`${form}:${setup.id}`, { form, setup, times: [time] });
+  }
+  const parts = new Map<string, Part>();
+  for (const run of runs.values()) {
+    const key = `${run.form}:${run.times.join()}`;
+    if (!parts.get(key)?.stack.push(run.setup)) parts.set(key, { stack: [run.setup], times: run.times });
+  }
+  return [...parts.values()];
+}
+
 export async function openBdv(place: Place, data: SpimData): Promise<ImageFile> {
   const ids = data.setups.map(({ id }) => id);
   const byId = new Map((await ask(readBdvSetups, { place, ids })).map((stored, index) => [ids[index], stored]));
-  const series = stacksOf(data.setups).map((stack, _, all) => {
+  const parts = data.isAcquired
+    ? await wholeParts(place, data)
+    : stacksOf(data.setups).map((stack) => ({ stack, times: data.times }));
+  const series = parts.map(({ stack, times }, _, all) => {
     const stored = stack.map(({ id }) => byId.get(id) as Stored);
     const counts = stored.map(({ factors }) => Math.floor(factors.length / 3)).filter(Boolean);
     return {
       name: all.length > 1 ? stack[0].name || setupGroup(stack[0].id) : undefined,
       levels: counts.length > 0 ? Math.min(...counts) : 1,
-      level: (level: number) => levelOf(place, data, stack, stored, level),
+      level: (level: number) => levelOf(place, { ...data, times }, stack, stored, level),
     };
   });
   return { format: 'bdv', series };

@@ -22,7 +22,12 @@ export interface SpimData {
   readonly times: readonly number[];
   /** As `viewGroup` names them. */
   readonly missing: ReadonlySet<string>;
+  /** Written by our own acquisition, which may have been stopped at any plane. */
+  readonly isAcquired?: boolean;
 }
+
+/** The element that says so. Other programs pass over it. */
+export const ACQUIRED = 'ScopeflowAcquisition';
 
 export const setupGroup = (id: number): string => `s${String(id).padStart(2, '0')}`;
 export const viewGroup = (time: number, id: number): string => `t${String(time).padStart(5, '0')}/${setupGroup(id)}`;
@@ -108,6 +113,7 @@ export function spimDataOf(root: XmlElement): SpimData {
     setups: childrenOf(list, 'ViewSetup').map((setup) => setupOf(setup, channelNames, firstViews)),
     times: timesOf(childOf(sequence, 'Timepoints')),
     missing: new Set(missing?.map(({ timepoint, setup }) => viewGroup(Number(timepoint), Number(setup)))),
+    isAcquired: childOf(root, ACQUIRED) !== undefined,
   };
 }
 

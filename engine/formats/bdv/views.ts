@@ -13,18 +13,20 @@ export interface ViewSetup {
   readonly attributes: Readonly<Record<Attribute, number>>;
 }
 
+type Described = Pick<Image, 'description'>;
+
 /** Where the items go in a BigDataViewer dataset. */
-export interface Views {
+export interface Views<I = Described> {
   /** In the order of their ids, as are the names of each attribute. */
   readonly setups: readonly ViewSetup[];
   readonly names: Readonly<Record<Attribute, readonly string[]>>;
   readonly times: number;
   /** For each item, its first time point and the setup of each of its channels. */
-  readonly stacks: readonly { readonly image: Image; readonly time: number; readonly ids: readonly number[] }[];
+  readonly stacks: readonly { readonly image: I; readonly time: number; readonly ids: readonly number[] }[];
 }
 
 /** The keys `t`, `channel`, `side` and `angle` say what they name. All others together name the tile. */
-function attributesOf({ t: _, channel, side, angle, ...others }: Keys, image: Image): Record<Attribute, string>[] {
+function attributesOf({ t: _, channel, side, angle, ...others }: Keys, image: Described): Record<Attribute, string>[] {
   const names = channelNames(image.description);
   return names.map((name, c) => ({
     illumination: side ?? '0',
@@ -41,7 +43,7 @@ function attributesOf({ t: _, channel, side, angle, ...others }: Keys, image: Im
 const idIn = (known: Map<string, number>, name: string): number =>
   known.get(name) ?? known.set(name, known.size).size - 1;
 
-export function viewsOf(members: readonly Member<Image>[]): Views {
+export function viewsOf<I extends Described>(members: readonly Member<I>[]): Views<I> {
   const frames = members.reduce((most, { value }) => Math.max(most, value.description.shape.t), 1);
   const timeKeys = [...new Set(members.map(({ keys }) => keys.t ?? ''))].sort(naturalOrder);
   const known = Object.fromEntries(ATTRIBUTES.map((attribute) => [attribute, new Map<string, number>()]));

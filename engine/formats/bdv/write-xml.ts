@@ -1,6 +1,7 @@
 import { indices } from '../../compute/concurrency.js';
 import type { Description } from '../../data/description.js';
 import { escapeXml } from '../../text/xml.js';
+import { ACQUIRED } from './spim-data.js';
 import { ATTRIBUTES, type Views, type ViewSetup } from './views.js';
 
 type Lines = string[];
@@ -47,7 +48,11 @@ function transformLines({ pixelSize, position, zDirection }: Description): Lines
   ];
 }
 
-export function spimDataXml({ setups, names, times, stacks }: Views, hdf5: string): string {
+export function spimDataXml(
+  { setups, names, times, stacks }: Views,
+  hdf5: string,
+  { isAcquired = false } = {},
+): string {
   const present = indices(times).map(() => new Map<number, Description>());
   for (const { image, time, ids } of stacks) {
     for (const t of indices(image.description.shape.t))
@@ -80,7 +85,7 @@ export function spimDataXml({ setups, names, times, stacks }: Views, hdf5: strin
   );
   const root = branch(
     'SpimData',
-    [leaf('BasePath', '.', ' type="relative"'), sequence, registrations],
+    [leaf('BasePath', '.', ' type="relative"'), sequence, registrations, isAcquired ? [`<${ACQUIRED} />`] : []],
     ' version="0.2"',
   );
   return `<?xml version="1.0" encoding="UTF-8"?>\n${root.join('\n')}\n`;

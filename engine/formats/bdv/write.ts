@@ -2,10 +2,12 @@ import { writeFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { indices } from '../../compute/concurrency.js';
 import type { Work } from '../../compute/work.js';
+import type { Shape } from '../../data/description.js';
 import type { Image } from '../../data/image.js';
 import { ScopeflowError } from '../../errors.js';
 import type { Member } from '../../node/define.js';
 import { mapPixels } from '../../pixels/map-pixels.js';
+import { FileSink } from '../bytes/sink.js';
 import type { WriteOptions } from '../format.js';
 import { MOST_LINKS } from '../hdf5/messages.js';
 import { Hdf5Sink, link, TiledDataset, type Tree, valuesFrom } from '../hdf5/sink.js';
@@ -15,9 +17,20 @@ import { setupGroup, viewGroup } from './spim-data.js';
 import { type Views, viewsOf } from './views.js';
 import { spimDataXml } from './write-xml.js';
 
-const TILE = 256;
+export const TILE = 256;
 
-function check({ stacks, setups, times }: Views, work: Work): void {
+export const hdf5PathOf = (xml: string): string => xml.replace(/\.xml$/i, '.h5');
+
+/** Gives the address of the group that lists a setup's levels. */
+export async function addSetup(sink: Hdf5Sink, shapes: readonly Shape[], tile: number): Promise<number> {
+  const factors = shapes.flatMap((_, level) => [2 ** level, 2 ** level, 1]);
+  const chunks = shapes.flatMap(({ x, y }) => [Math.min(tile, x), Math.min(tile, y), 1]);
+  const resolutions = await sink.addValues(valuesFrom('float64', [shapes.length, 3], factors));
+  const subdivisions = await sink.addValues(valuesFrom('int32', [shapes.length, 3], chunks));
+  return sink.addGroup(new Map(Object.entries({ resolutions, subdivisions })));
+}
+
+export function checkViews({ stacks, setups, times }: Views, work: Work): void {
   const descriptions = stacks.map(({ image }) => image.description);
   for (const { dtype } of descriptions) checkSampleType('BigDataViewer', dtype, ['uint8', 'uint16']);
   if (times + setups.length > MOST_LINKS) {
@@ -42,22 +55,14 @@ export async function writeBdv(
   work: Work,
 ): Promise<void> {
   const views = viewsOf(members);
-  check(views, work);
+  checkViews(views, work);
   const { tile = TILE, pyramid, compression } = options;
-  const hdf5 = path.replace(/\.xml$/i, '.h5');
-  using sink = new Hdf5Sink(hdf5);
+  const hdf5 = hdf5PathOf(path);
+  using file = new FileSink(hdf5);
+  const sink = new Hdf5Sink(file);
   const root: Tree = new Map();
-  for (const [id, { description }] of views.setups.entries()) {
-    const shapes = levelShapes(description.shape, pyramid);
-    const factors = shapes.flatMap((_, level) => [2 ** level, 2 ** level, 1]);
-    const chunks = shapes.flatMap(({ x, y }) => [Math.min(tile, x), Math.min(tile, y), 1]);
-    link(
-      root,
-      [setupGroup(id), 'resolutions'],
-      await sink.addValues(valuesFrom('float64', [shapes.length, 3], factors)),
-    );
-    link(root, [setupGroup(id), 'subdivisions'], await sink.addValues(valuesFrom('int32', [shapes.length, 3], chunks)));
-  }
+  for (const [id, { description }] of views.setups.entries())
+    root.set(setupGroup(id), await addSetup(sink, levelShapes(description.shape, pyramid), tile));
   for (const { image, time, ids } of views.stacks) {
     const { shape, dtype, kind } = image.description;
     const shapes = levelShapes(shape, pyramid);

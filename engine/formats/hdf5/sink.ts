@@ -4,20 +4,15 @@ import { indices } from '../../compute/concurrency.js';
 import { defineKernel } from '../../compute/kernel.js';
 import type { Work } from '../../compute/work.js';
 import { bytesOf, type DType } from '../../data/dtype.js';
-import { productOf, stridesOf } from '../arrays/array.js';
 import { tileOf } from '../arrays/chunked.js';
 import simd from '../arrays/shuffle.wasm.js';
-import { FileSink } from '../bytes/sink.js';
+import type { FileSink } from '../bytes/sink.js';
 import { adler32, deflatePart, LAST_BLOCK, roomToDeflate, ZLIB_HEADER } from '../deflate.js';
+import { ChunkIndex } from './chunk-index.js';
 import {
-  type ChunkKey,
   datasetHeader,
   type DatasetHeader,
-  FAN_OUT,
   groupHeader,
-  indexNode,
-  indexNodeBytes,
-  NOWHERE,
   superblock,
   SUPERBLOCK_BYTES,
   type Values,
@@ -44,17 +39,20 @@ export function valuesFrom(dtype: Values['dtype'], lengths: number[], numbers: n
  * A new HDF5 file. It is laid out here because h5wasm takes no chunks that are compressed already, and so would do all
  * the work on one thread.
  */
-export class Hdf5Sink extends FileSink {
-  #end = SUPERBLOCK_BYTES;
+export class Hdf5Sink {
+  /** Where the next thing goes. */
+  end = SUPERBLOCK_BYTES;
+
+  constructor(readonly file: Pick<FileSink, 'write'>) {}
 
   /** The address of room for so many bytes. */
   allocate(bytes: number): number {
-    return (this.#end += bytes) - bytes;
+    return (this.end += bytes) - bytes;
   }
 
   async append(bytes: Uint8Array): Promise<number> {
     const address = this.allocate(bytes.length);
-    await this.write(bytes, address);
+    await this.file.write(bytes, address);
     return address;
   }
 
@@ -64,13 +62,13 @@ export class Hdf5Sink extends FileSink {
   }
 
   async finish(root: Tree): Promise<void> {
-    await this.write(superblock(await this.#addGroup(root), this.#end), 0);
+    await this.file.write(superblock(await this.addGroup(root), this.end), 0);
   }
 
-  async #addGroup(tree: Tree): Promise<number> {
+  async addGroup(tree: Tree): Promise<number> {
     const links = new Map<string, number>();
     for (const [name, member] of tree)
-      links.set(name, typeof member === 'number' ? member : await this.#addGroup(member));
+      links.set(name, typeof member === 'number' ? member : await this.addGroup(member));
     return this.append(groupHeader(links));
   }
 }
@@ -116,9 +114,8 @@ const encodeHdf5Band = defineKernel(import.meta.url, 'encodeHdf5Band', (tiling: 
 /** A dataset that is being written in tiles of its planes, in any order. */
 export class TiledDataset {
   readonly chunks: readonly number[];
+  readonly index: ChunkIndex;
   readonly #grid: readonly number[];
-  readonly #addresses: Float64Array;
-  readonly #sizes: Uint32Array;
 
   constructor(
     private readonly sink: Hdf5Sink,
@@ -129,8 +126,7 @@ export class TiledDataset {
   ) {
     this.chunks = lengths.map((length, axis) => (axis < lengths.length - 2 ? 1 : Math.min(tile, length)));
     this.#grid = lengths.map((length, axis) => Math.ceil(length / this.chunks[axis]));
-    this.#addresses = new Float64Array(productOf(this.#grid));
-    this.#sizes = new Uint32Array(this.#addresses.length);
+    this.index = new ChunkIndex(this.#grid, this.chunks);
   }
 
   /** Takes whole rows of tiles, from row `y` of the plane with this number. */
@@ -144,46 +140,24 @@ export class TiledDataset {
       sizes.reduce((sum, size) => sum + size),
     );
     let address = await work.timed(() => this.sink.append(bytes));
-    let index = (plane * down + y / height) * across;
+    let chunk = (plane * down + y / height) * across;
     for (const size of sizes) {
-      this.#addresses[index] = address;
-      this.#sizes[index++] = size;
+      this.index.addresses[chunk] = address;
+      this.index.sizes[chunk++] = size;
       address += size;
     }
   }
 
   /** Gives its address. */
   async finish(more: Pick<DatasetHeader, 'attributes' | 'links'> = {}): Promise<number> {
-    const { dtype, lengths, chunks, isDeflated } = this;
-    const storage = { index: await this.#addIndex(), chunks, isDeflated };
-    return this.sink.append(datasetHeader({ dtype, lengths, storage, ...more }));
+    const { sink, index } = this;
+    index.placeNodes(index.sizes.length, () => sink.allocate(index.nodeBytes));
+    for (const { address, bytes } of index.changedNodes(index.sizes.length)) await sink.file.write(bytes, address);
+    return sink.append(this.header(more));
   }
 
-  /** Writes the B-tree of the chunks from its leaves up, and gives its root. */
-  async #addIndex(): Promise<number> {
-    const [grid, strides, nodeBytes] = [this.#grid, stridesOf(this.#grid), indexNodeBytes(this.#grid.length)];
-    const keyOf = (chunk: number): ChunkKey => ({
-      bytes: this.#sizes[chunk] ?? 0,
-      starts: grid.map(
-        (count, axis) =>
-          this.chunks[axis] * (chunk < this.#sizes.length ? Math.floor(chunk / strides[axis]) % count : count),
-      ),
-    });
-    let children = Array.from(this.#addresses);
-    for (let level = 0; level === 0 || children.length > 1; level++) {
-      const count = Math.ceil(children.length / FAN_OUT);
-      const first = this.sink.allocate(count * nodeBytes);
-      const nodes = indices(count).map((node) => first + node * nodeBytes);
-      for (const [node, address] of nodes.entries()) {
-        const own = children.slice(node * FAN_OUT, (node + 1) * FAN_OUT);
-        const keys = indices(own.length + 1).map((child) => keyOf((node * FAN_OUT + child) * FAN_OUT ** level));
-        await this.sink.write(
-          indexNode(level, [nodes[node - 1] ?? NOWHERE, nodes[node + 1] ?? NOWHERE], keys, own),
-          address,
-        );
-      }
-      children = nodes;
-    }
-    return children[0];
+  header(more: Partial<DatasetHeader>): Buffer {
+    const { dtype, lengths, chunks, isDeflated } = this;
+    return datasetHeader({ dtype, lengths, storage: { index: this.index.root, chunks, isDeflated }, ...more });
   }
 }

@@ -1,6 +1,7 @@
 import type { Work } from '../../compute/work.js';
 import { byteSize } from '../../data/description.js';
 import type { Image } from '../../data/image.js';
+import { FileSink } from '../bytes/sink.js';
 import type { WriteOptions } from '../format.js';
 import { bareLengths } from '../npy.js';
 import { sweepPyramid } from '../pyramid.js';
@@ -19,7 +20,8 @@ export async function writeHdf5(image: Image, path: string, options: WriteOption
   const sizes = [pixelSize.z, pixelSize.y, pixelSize.x].map((size) => size ?? 0);
   const more = { attributes: { [ELEMENT_SIZE]: valuesFrom('float64', [3], sizes) }, links: 2 };
   const isDeflated = options.compression === 'deflate';
-  using sink = new Hdf5Sink(path);
+  using file = new FileSink(path);
+  const sink = new Hdf5Sink(file);
   let address: number;
   if (isDeflated || options.tile) {
     const { tile = TILE } = options;
@@ -30,7 +32,7 @@ export async function writeHdf5(image: Image, path: string, options: WriteOption
     address = await dataset.finish(more);
   } else {
     const storage = { address: sink.allocate(byteSize(description)), bytes: byteSize(description) };
-    await sink.writeSamples(image, storage.address, work);
+    await file.writeSamples(image, storage.address, work);
     address = await sink.append(datasetHeader({ dtype, lengths, storage, ...more }));
   }
   const root: Tree = new Map();

@@ -10,7 +10,7 @@ import { loaded } from '../../support/stored.js';
 import { appendPlane, pixelsOfPlanes, takeAt } from '../../support/takes.js';
 
 const SHAPE = { z: 12, y: 9, x: 14 };
-const GROWING = ['a.ome.tif', 'a.ome.zarr', 'a.raw'];
+const GROWING = ['a.ome.tif', 'a.ome.zarr', 'a.raw', 'a.xml'];
 const CONVERTED = ['a.npy', 'a.h5', 'a.nii.gz', 'a.ome.xml'];
 
 /** Appends so many planes without waiting between them, and closes. */
@@ -27,6 +27,7 @@ describe('a recording', () => {
     ...[...GROWING, ...CONVERTED].map((name) => [name, 'none']),
     ...['deflate', 'zstd', 'lzw'].map((compression) => ['a.tif', compression]),
     ...['deflate', 'zstd'].map((compression) => ['a.zarr', compression]),
+    ['a.xml', 'deflate'],
     ['a.h5', 'deflate'],
   ])('to %s with compression %s holds the planes taken, wherever it is stopped', async (name, compression) => {
     const stopped = fc.asyncProperty(fc.integer({ min: 1, max: SHAPE.z }), async (planes) => {
