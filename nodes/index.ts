@@ -25,6 +25,7 @@ export const FAMILIES: Families = {
   simulator: devices,
   sli: () => import('./sli/index.js'),
   stage: devices,
+  stitch: () => import('./stitch/index.js'),
   table: () => import('./table/index.js'),
   threshold: () => import('./threshold/index.js'),
   zoom: devices,

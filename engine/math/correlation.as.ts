@@ -97,3 +97,42 @@ export function project(size: i32, to: usize, line: usize, weights: usize, count
   if (size == 4) projectOf<f32>(to, line, weights, count);
   else projectOf<f64>(to, line, weights, count);
 }
+
+function total(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
+/**
+ * Stores Σa, Σb, Σa², Σb² and Σab over two rectangles of float32, whose rows are `step` bytes apart. Each is taken less
+ * its first value, so that a constant one gives exactly 0.
+ */
+export function pairSums(to: usize, a: usize, stepA: usize, b: usize, stepB: usize, width: usize, height: usize): void {
+  const firstA = f64x2.splat(load<f32>(a)),
+    firstB = f64x2.splat(load<f32>(b));
+  let sumA = f64x2.splat(0),
+    sumB = sumA,
+    squaresA = sumA,
+    squaresB = sumA,
+    products = sumA;
+  const bytes = width * 4;
+  for (let row: usize = 0; row < height; row++, a += stepA, b += stepB) {
+    for (let at: usize = 0; at < bytes; at += 8) {
+      let x = f64x2.sub(f64x2.promote_low_f32x4(v128.load64_zero(a + at)), firstA),
+        y = f64x2.sub(f64x2.promote_low_f32x4(v128.load64_zero(b + at)), firstB);
+      if (at + 4 == bytes) {
+        x = f64x2.replace_lane(x, 1, 0);
+        y = f64x2.replace_lane(y, 1, 0);
+      }
+      sumA = f64x2.add(sumA, x);
+      sumB = f64x2.add(sumB, y);
+      squaresA = f64x2.add(squaresA, f64x2.mul(x, x));
+      squaresB = f64x2.add(squaresB, f64x2.mul(y, y));
+      products = f64x2.add(products, f64x2.mul(x, y));
+    }
+  }
+  store<f64>(to, total(sumA));
+  store<f64>(to, total(sumB), 8);
+  store<f64>(to, total(squaresA), 16);
+  store<f64>(to, total(squaresB), 24);
+  store<f64>(to, total(products), 32);
+}

@@ -41,6 +41,8 @@ function whitened(plain: PanelSource, panels: number, elements: number): PanelSo
   };
 }
 
+const signed = (index: number, length: number): number => (index > length / 2 ? index - length : index);
+
 /** The first highest value of the inverse transform, and its shift. */
 function wholePixelPeak(
   extent: Extent,
@@ -58,7 +60,6 @@ function wholePixelPeak(
     while (batch.data[rowInBatch * batch.width + bestColumn] < highest - tie) bestColumn++;
   };
   inverseFft(extent, scratch, takeRow, source);
-  const signed = (index: number, length: number): number => (index > length / 2 ? index - length : index);
   return {
     shift: [signed(Math.floor(bestRow / height), depth), signed(bestRow % height, height), signed(bestColumn, width)],
     value,
@@ -90,4 +91,26 @@ export function stepBetween(
     peak = peakOnGrid(extent, dtype, source, { centre: peak.shift, points: Math.ceil(1.5 * upsample), upsample });
   if (whiten) peak = peakOnGrid(extent, dtype, plain, { centre: peak.shift, points: 1, upsample: 1 });
   return { shift: peak.shift, correlation: Math.min(peak.value / pixels ** 2, 1) };
+}
+
+/** The phase correlation of two planes' float64 spectra at each whole shift within `reach`, in storage order. */
+export function phaseCorrelations(
+  extent: Extent,
+  a: Spectrum,
+  b: Spectrum,
+  reach: number,
+  take: (dy: number, dx: number, value: number) => void,
+): void {
+  const { height, width } = extent;
+  const plain: PanelSource = (panel, address) =>
+    correlation().crossPower(bytesOf(a.dtype), address, a.at(panel), b.at(panel), height);
+  using scratch = newSpectrum(extent, a.dtype);
+  const takeRow = (row: number, batch: Spectrum, rowInBatch: number): void => {
+    if (Math.abs(signed(row, height)) > reach) return;
+    for (let column = 0; column < width; column++) {
+      const dx = signed(column, width);
+      if (Math.abs(dx) <= reach) take(signed(row, height), dx, batch.data[rowInBatch * batch.width + column]);
+    }
+  };
+  inverseFft(extent, scratch, takeRow, whitened(plain, a.height, height));
 }
