@@ -18,6 +18,7 @@ const ERRORS: Readonly<Record<string, string>> = {
   8: "speed out of limits; lower the axis's speed in the rig file",
   10: 'stopped by a command; try again',
   15: "unknown axis; check the axes' names in the rig file, and that each has a stage type saved in the controller",
+  200: 'the axis has no stage; save its stage type in the controller with PIMikroMove',
   216: 'the stage ran into a limit switch; free it in PIMikroMove, and narrow the limits in the rig file',
   '-1024': 'motion error, and the servo is now off; check that nothing blocks the stage, and connect again',
 };
@@ -62,12 +63,13 @@ async function answer(exchange: Exchange, text: string): Promise<string> {
 /** A number for each of `ids`, matched by name. */
 async function query(exchange: Exchange, name: string, ids: readonly string[]): Promise<number[]> {
   const reply = await answer(exchange, [name, ...ids].join(' '));
-  const code = await lastError(exchange);
-  if (code !== 0) throw refusal(exchange, code);
   const lines = reply.split('\n');
   const values = numbersIn(
     ids.map((id) => lines.find((line) => line.startsWith(`${id}=`))?.slice(id.length + 1) ?? ''),
   );
+  // Noise can spoil both replies, and the first tells more.
+  const code = await (values ? lastError(exchange) : lastError(exchange).catch(() => 0));
+  if (code !== 0) throw refusal(exchange, code);
   if (!values) throw exchange.garbled(reply, 'does not hold a number for each axis');
   return values;
 }
