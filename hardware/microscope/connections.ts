@@ -12,6 +12,8 @@ export interface ConnectOptions {
   readonly realTime?: boolean;
   /** Given this, the other devices are still tried when one does not open. */
   readonly onFailure?: (device: RigDevice, error: unknown) => void;
+  /** Tells the drivers that their devices are only to be looked at. */
+  readonly inspecting?: boolean;
 }
 
 /** The open devices of a rig. Connecting moves nothing, and puts out the light. */
@@ -71,7 +73,13 @@ export class Connections {
   async #open(device: RigDevice): Promise<void> {
     const { name, axes, positions, driver, settings } = device;
     try {
-      const real = await driver?.open(settings, { name, axes, positions, warn: this.options.warn });
+      const real = await driver?.open(settings, {
+        name,
+        axes,
+        positions,
+        warn: this.options.warn,
+        inspecting: this.options.inspecting,
+      });
       this.devices.set(
         name,
         real ? (this.simulator?.watch(device, real) ?? real) : (this.simulator as Simulator).open(device),

@@ -78,6 +78,12 @@ withPlugins(program.command('nodes'))
   .option('--json', 'print the declarations as JSON')
   .action(action(() => import('./commands/nodes.js')));
 
+withPlugins(program.command('devices'))
+  .description("list the serial ports, and try a rig's devices without moving them")
+  .option('--rig <file>', 'connect to each device of this rig, and tell what and where it is')
+  .option('--json', 'print the report as JSON')
+  .action(action(() => import('./commands/devices.js')));
+
 program
   .command('graphs')
   .description('list the bundled graphs, or print one to start from')

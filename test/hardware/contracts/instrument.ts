@@ -39,6 +39,11 @@ export function instrumentContract(name: string, start: () => Promise<Instrument
       expect(await texts(1, { terminator: ';' })).toEqual(['c']);
     });
 
+    it('drops the CR before a closing LF', async () => {
+      await instrument.write('21.5\r\n');
+      expect(await texts(1)).toEqual(['21.5']);
+    });
+
     it('times out on too few lines, and loses none', async () => {
       await instrument.write('one\ntw');
       await expect(read(2, { timeout: 0.01 })).rejects.toThrow(/"unit".*timeout/);
