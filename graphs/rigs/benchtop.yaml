@@ -10,7 +10,7 @@ devices:
   turret: { driver: mitutoyo, port: COM4 }
   daq: { driver: ni-daqmx }
   # aux: { driver: serial, port: COM7, baudRate: 9600 } # any instrument that speaks lines of text
-camera: { device: cam, width: 2960, height: 5056, rotate: 90, lineTime: 3.0e-5 }
+camera: { device: cam, width: 2960, height: 5056, rotate: 90, lineTime: 5.2e-5 }
 axes:
   x: { device: tiger, axis: X, min: -25000, max: 25000 }
   y: { device: tiger, axis: V, min: -50000, max: 50000 }

@@ -16,6 +16,7 @@ export function simulatedInstrument(link: Link): Instrument {
       }),
     async read({ terminator, count, timeout }, signal) {
       const whole = (): string[] => received.split(terminator).slice(0, -1).slice(0, count);
+      signal?.throwIfAborted();
       await link.send('read', { count }, () => {});
       if (whole().length < count) await link.clock.sleep(timeout, signal);
       const texts = whole();
@@ -25,7 +26,10 @@ export function simulatedInstrument(link: Link): Instrument {
           `timeout: ${texts.length} of ${count} lines came in ${timeout} s; a simulated instrument only echoes what it is sent`,
         );
       let end = 0;
-      const lines = texts.map((text) => ({ text, time: times[(end += text.length + terminator.length) - 1] }));
+      const lines = texts.map((text) => ({
+        text: terminator === '\n' ? text.replace(/\r$/, '') : text,
+        time: times[(end += text.length + terminator.length) - 1],
+      }));
       [received, times] = [received.slice(end), times.slice(end)];
       return lines;
     },

@@ -11,6 +11,7 @@ export class Link {
   readonly #faults: Set<Fault>;
   #count = 0;
   #isCut = false;
+  #isClosed = false;
 
   constructor(
     readonly name: string,
@@ -29,6 +30,7 @@ export class Link {
 
   /** Does a command and logs it, unless a fault gets in the way. */
   async send<T>(command: string, details: object, act: () => T, { isCounted = true } = {}): Promise<T> {
+    if (this.#isClosed) throw deviceError(this.name, 'the device is closed; connect to it again');
     if (isCounted) this.#count++;
     const fault = this.#isCut
       ? 'disconnect'
@@ -55,6 +57,7 @@ export class Link {
     return {
       identity: `simulated ${kind}`,
       close: () => {
+        this.#isClosed = true;
         onClose?.();
         this.note('close');
         return Promise.resolve();

@@ -13,6 +13,7 @@ export function simulatedSelector({ name, positions }: Share, link: Link, start:
     ...link.device('wheel or zoom'),
     async select(wanted, signal) {
       if (!positions.has(wanted)) throw deviceError(name, unknownName('position', wanted, [...positions.keys()]));
+      signal?.throwIfAborted();
       await link.send('select', { to: wanted }, () => (selected = undefined));
       await link.clock.sleep(CHANGE_TIME, signal);
       if (link.strikes('stall'))

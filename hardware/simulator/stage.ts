@@ -58,6 +58,7 @@ export function simulatedStage({ name, axes }: Share, link: Link, world: World):
   const go = (amounts: Position, isRelative: boolean): void => {
     const legs = Object.entries(amounts).map(([axis, amount]) => {
       const slide = slideOf(axis);
+      if (!Number.isFinite(amount)) throw deviceError(name, `${axis} = ${amount} cannot be sent; check the value`);
       return { axis, slide, target: amount + (isRelative ? slide.target : 0) };
     });
     const moving = legs.filter(({ slide, target }) => target !== slide.target);
