@@ -1,3 +1,6 @@
+// No test may be served from the user's cache, or from another test's.
+process.env.SCOPEFLOW_CACHE = 'off';
+
 export default {
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],

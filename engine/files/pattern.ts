@@ -3,7 +3,7 @@ import { dirname, join, relative, sep } from 'node:path';
 import { errorCode, fileError, ScopeflowError } from '../errors.js';
 import type { Entry, Keys, Listing } from '../node/define.js';
 import { naturalOrder } from '../text/natural-order.js';
-import { displayPath, stemOf } from '../text/paths.js';
+import { displayPath, isWithin, stemOf } from '../text/paths.js';
 import { allowed } from './confine.js';
 import { formatKeys } from './keys.js';
 
@@ -16,6 +16,12 @@ export function splitLiteral(path: string): { base: string; rest: string } {
   let base = path;
   while (WILDCARD.test(base) && !existsSync(base)) base = dirname(base);
   return { base, rest: relative(base, path) };
+}
+
+/** The deepest folder that holds all that a path or a pattern can stand for. */
+export function folderOfPattern(path: string): string {
+  const { base, rest } = splitLiteral(path);
+  return rest === '' ? dirname(path) : base;
 }
 
 export const keysInPath = (path: string): string[] => [
@@ -42,6 +48,19 @@ function matcherOf(segment: string, known: Keys): RegExp {
       .normalize()}$`,
     process.platform === 'win32' ? 'isu' : 'su',
   );
+}
+
+/** Tells the paths that a pattern, or an output path with its keys, can stand for. */
+export function templateMatcher(path: string): (file: string) => boolean {
+  const { base, rest } = splitLiteral(path);
+  if (rest === '') return (file) => file === path;
+  const matchers = rest.split(sep).map((segment) => (segment === '**' ? undefined : matcherOf(segment, {})));
+  return (file) => {
+    if (!isWithin(file, base)) return false;
+    const names = relative(base, file).normalize().split(sep);
+    if (matchers.includes(undefined)) return true;
+    return names.length === matchers.length && names.every((name, index) => matchers[index]?.test(name));
+  };
 }
 
 /** A folder's entries in natural order, without hidden ones. */
@@ -79,6 +98,12 @@ function* matches(
   }
 }
 
+/** What a pattern matches, or the path itself if it is none. */
+export function filesMatching(path: string): string[] {
+  const { base, rest } = splitLiteral(path);
+  return rest === '' ? [path] : [...matches(base, rest.split(sep), {})].map(({ file }) => file);
+}
+
 /** The keys that an output path does not tell apart. Where `name` is no key, `{name}` tells all items apart. */
 export function keysOutside(path: string, keys: readonly string[]): readonly string[] {
   const used = keysInPath(path);
@@ -98,6 +123,8 @@ export interface FileFilter {
   readonly isItem?: (folder: string) => boolean;
   /** Whether a file of a folder given as a batch is to be read. */
   readonly accepts?: (file: string) => boolean;
+  /** Whether to pass over a file of a folder or pattern, whatever it holds. */
+  readonly ignores?: (file: string) => boolean;
   /** The caller joins files into items, and then calls `checkKeysDiffer` itself. */
   readonly joins?: boolean;
 }
@@ -105,7 +132,7 @@ export interface FileFilter {
 /** The items of a file, a folder or a pattern, in natural order. */
 export function listFiles(
   path: string,
-  { isItem = () => false, accepts = () => true, joins }: FileFilter = {},
+  { isItem = () => false, accepts = () => true, ignores, joins }: FileFilter = {},
 ): Listing & { entries: Entry[] } {
   const { base, rest } = splitLiteral(path);
   const isBatchFolder = (file: string): boolean => isFolder(file) && !isItem(file);
@@ -114,7 +141,7 @@ export function listFiles(
 
   const named = keysInPath(path);
   const entries = [...matches(base, (rest || '*').split(sep), {})]
-    .filter(({ file }) => !isBatchFolder(file) && (rest !== '' || accepts(file)))
+    .filter(({ file }) => !ignores?.(file) && !isBatchFolder(file) && (rest !== '' || accepts(file)))
     .map(({ file, keys }) => ({
       keys: named.length > 0 ? keys : { name: stemOf(file) },
       name: stemOf(file),

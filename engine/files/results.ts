@@ -2,13 +2,22 @@ import { accessSync, constants, existsSync, lstatSync, readdirSync, renameSync, 
 import { rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { fileError, ScopeflowError } from '../errors.js';
-import { BUILD } from '../version.js';
+import type { Provenance } from '../provenance/provenance.js';
+import { displayPath } from '../text/paths.js';
 import { acquiredIsThere, isAcquired } from './acquired.js';
 import { allowed } from './confine.js';
-import { isRecorded, RECORD_FOLDER, type ResultRecord, stampOf, writeRecord } from './record.js';
+import { commit, DAMAGED, recordOf, recordPath, type ResultRecord, vouchesFor } from './record.js';
 import { Staging } from './staging.js';
+import { folderStampOf, RECORD_FOLDER, stampOf } from './stamps.js';
 
-export type Origin = Pick<ResultRecord, 'node' | 'fingerprint' | 'inputs'>;
+export interface Origin {
+  readonly node: string;
+  readonly fingerprint: string;
+  readonly provenance: Provenance;
+}
+
+/** What lies at the path of a result: one that is whole and as a run left it, with its record, or why not. */
+export type Finding = ResultRecord | 'absent' | 'deleted' | 'altered' | 'foreign' | 'unrecorded';
 
 /** The same for every path and link that leads to a file. Some network disks have no file numbers. */
 function identityOf(path: string): string | undefined {
@@ -25,8 +34,8 @@ export class Results implements Disposable {
   readonly #staging = new Staging();
 
   constructor(
-    private readonly graph: string,
     private readonly force: boolean,
+    private readonly warn: (message: string) => void = () => {},
     private readonly overwriteAcquired = false,
   ) {}
 
@@ -36,6 +45,26 @@ export class Results implements Disposable {
     for (let folder = dirname(path); !this.#inputFolders.has(folder); folder = dirname(folder)) {
       this.#inputFolders.add(folder);
       this.#inputs.add(identityOf(folder));
+    }
+  }
+
+  inspect(path: string, isCompanion = false): Finding {
+    try {
+      const present = lstatSync(path, { throwIfNoEntry: false });
+      if (!present) return existsSync(recordPath(path)) ? 'deleted' : 'absent';
+      const record = recordOf(path, present);
+      if (record === DAMAGED) {
+        this.warn(`${displayPath(recordPath(path))}: the record is corrupt, so its result is made again`);
+        return 'unrecorded';
+      }
+      if (!record) return 'foreign';
+      if (record.stamps[0] !== stampOf(present)) return 'altered';
+      if (record.content !== undefined && record.content !== folderStampOf(path)) return 'altered';
+      const isWhole = (name: string): boolean =>
+        (this.inspect(join(dirname(path), name), true) as ResultRecord).fingerprint === record.fingerprint;
+      return isCompanion || (record.companions ?? []).every(isWhole) ? record : 'altered';
+    } catch (error) {
+      throw fileError(error, 'write', path);
     }
   }
 
@@ -51,11 +80,16 @@ export class Results implements Disposable {
           'this is or holds an input of the run, which is never replaced; write to another path',
         );
       }
-      if (isAcquired(path) && !isRecorded(path, present)) {
+      const record = recordOf(path, present);
+      if (!vouchesFor(record, present) && isAcquired(path)) {
         if (this.overwriteAcquired) return present;
         throw acquiredIsThere();
       }
-      if (this.force || isRecorded(path, present)) return present;
+      // A power cut can empty a result, and nothing is lost with that.
+      const isEmptied = record !== undefined && present.isFile() && present.size === 0;
+      if (this.force || record === DAMAGED || isEmptied || vouchesFor(record, present)) return present;
+      // Another run has replaced it in the meantime.
+      if (stampOf(lstatSync(path)) !== stampOf(present)) return this.check(path);
       throw new ScopeflowError(
         'it exists, and scopeflow did not write it or it has been changed since; move it away, or use --force to replace it',
       );
@@ -71,21 +105,31 @@ export class Results implements Disposable {
     signal: AbortSignal,
     write: (staged: string) => Promise<void>,
   ): Promise<void> {
-    const folder = dirname(path);
+    const [folder, main] = [dirname(path), basename(path)];
     try {
       await this.#staging.within(folder, async (staging) => {
-        await write(join(staging, basename(path)));
+        await write(join(staging, main));
         signal.throwIfAborted();
+        const names = readdirSync(staging);
+        const companions = names.filter((name) => name !== main);
+        if (companions.length > 0) for (const name of names) this.check(join(folder, name));
         // The named file goes last, so that it never points to a companion that is not there yet.
-        const names = readdirSync(staging).sort((a, b) => Number(a === basename(path)) - Number(b === basename(path)));
-        const present = names.map((name) => this.check(join(folder, name)));
-        for (const [index, name] of names.entries())
-          await this.#replace(join(folder, name), present[index], staging, origin);
+        for (const name of companions) await this.#replace(join(folder, name), staging, origin, []);
+        if (names.includes(main)) await this.#replace(path, staging, origin, companions);
       });
     } catch (error) {
       // The temporary name would mean nothing to the user.
       if (error instanceof ScopeflowError && error.file?.startsWith(join(folder, RECORD_FOLDER)))
         error.file = undefined;
+      throw fileError(error, 'write', path);
+    }
+  }
+
+  /** A path of the same name and on the same disk, for a copy that lasts only as long as the run. */
+  scratchFor(path: string): string {
+    try {
+      return join(this.#staging.scratch(dirname(path)), basename(path));
+    } catch (error) {
       throw fileError(error, 'write', path);
     }
   }
@@ -101,21 +145,30 @@ export class Results implements Disposable {
     this.#writable.add(folder);
   }
 
-  async #replace(path: string, present: Stats | undefined, staging: string, origin: Origin): Promise<void> {
+  async #replace(path: string, staging: string, origin: Origin, companions: string[]): Promise<void> {
+    const { node, fingerprint, provenance } = origin;
     const staged = join(staging, basename(path));
     const stats = statSync(staged);
-    if (present?.isDirectory() && !stats.isDirectory())
-      throw new ScopeflowError('cannot write: a folder has that name; choose another');
-    const stamps = [stampOf(stats), ...(present && isRecorded(path, present) ? [stampOf(present)] : [])];
-    // The record comes first: after a crash in between, the next run still knows the file as its own.
-    writeRecord(
-      path,
-      { scopeflowRecord: 1, stamps, build: BUILD, graph: this.graph, ...origin },
-      join(staging, '.record'),
-    );
-    const aside = present && stats.isDirectory() ? join(staging, '.replaced') : undefined;
-    if (aside) renameSync(path, aside);
-    renameSync(staged, path);
+    const record: ResultRecord = {
+      scopeflowRecord: 1,
+      stamps: [stampOf(stats)],
+      content: stats.isDirectory() ? folderStampOf(staged) : undefined,
+      companions: companions.length > 0 ? companions : undefined,
+      build: provenance.build,
+      graph: provenance.graphFile,
+      node,
+      fingerprint,
+      inputs: provenance.inputs.map((input) => input.path),
+      provenance,
+    };
+    let aside: string | undefined;
+    await commit(path, record, () => {
+      const present = this.check(path);
+      if (present?.isDirectory() && !stats.isDirectory())
+        throw new ScopeflowError('cannot write: a folder has that name; choose another');
+      if (present && stats.isDirectory()) renameSync(path, (aside = join(staging, '.replaced')));
+      renameSync(staged, path);
+    });
     this.written.push(path);
     if (aside) await rm(aside, { recursive: true });
   }

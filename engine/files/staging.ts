@@ -4,7 +4,7 @@ import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { errorCode } from '../errors.js';
 import { allowed } from './confine.js';
-import { RECORD_FOLDER } from './record.js';
+import { RECORD_FOLDER } from './stamps.js';
 
 const HOST = hostname().replace(/[^\w-]/g, '_');
 const MOST_IDLE = 64;
@@ -18,8 +18,12 @@ export function isRunning(pid: number): boolean {
   }
 }
 
+/** A path among a folder's records for something unfinished. */
+export const unusedPathIn = (folder: string): string =>
+  join(allowed(join(folder, RECORD_FOLDER), 'write'), `${HOST}.${process.pid}.${count++}.partial`);
+
 /** Removes the unfinished results that a killed process of this machine left in a folder. */
-function removeAbandoned(folder: string): void {
+export function removeAbandoned(folder: string): void {
   try {
     for (const name of readdirSync(join(folder, RECORD_FOLDER))) {
       const [, host, pid] = /^([\w-]*)\.(\d+)\.\d+\.partial$/.exec(name) ?? [];
@@ -48,6 +52,7 @@ export class Staging implements Disposable {
   readonly #idle: { folder: string; path: string }[] = [];
   /** For each folder of results, the topmost folder that had to be made for it. */
   readonly #made = new Map<string, string>();
+  readonly #scratch: string[] = [];
 
   /** Lends an empty folder to `use`, which must leave it empty unless it fails. */
   async within(folder: string, use: (path: string) => Promise<void>): Promise<void> {
@@ -63,14 +68,22 @@ export class Staging implements Disposable {
     for (const oldest of this.#idle.splice(0, this.#idle.length - MOST_IDLE)) removeEmpty(oldest.path, oldest.path);
   }
 
+  /** An empty folder that is removed at the end, with all that is in it. */
+  scratch(folder: string): string {
+    const path = this.#make(folder);
+    this.#scratch.push(path);
+    return path;
+  }
+
   /** Also removes the folders that were made for results that never came. */
   [Symbol.dispose](): void {
+    for (const path of this.#scratch.splice(0)) rmSync(path, { recursive: true, force: true });
     for (const { path } of this.#idle.splice(0)) removeEmpty(path, path);
     for (const [folder, top] of [...this.#made].reverse()) removeEmpty(join(folder, RECORD_FOLDER), top);
   }
 
   #make(folder: string): string {
-    const path = join(allowed(join(folder, RECORD_FOLDER), 'write'), `${HOST}.${process.pid}.${count++}.partial`);
+    const path = unusedPathIn(folder);
     if (!this.#made.has(folder)) removeAbandoned(folder);
     const top = mkdirSync(path, { recursive: true }) ?? path;
     if (!this.#made.has(folder)) this.#made.set(folder, top);

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Work } from '../compute/work.js';
 import { ScopeflowError } from '../errors.js';
-import { checkKeysDiffer, listFiles } from '../files/pattern.js';
+import { checkKeysDiffer, type FileFilter, listFiles } from '../files/pattern.js';
 import type { Entry, Listing } from '../node/define.js';
 import { FileSource } from './bytes/source.js';
 import { FORMATS } from './list.js';
@@ -18,8 +18,14 @@ const isStore = (path: string): boolean => formatOf({ path, isFolder: true, head
 function isImage(path: string): boolean {
   const name = path.toLowerCase();
   if (FORMATS.some(({ extensions }) => extensions.some((extension) => name.endsWith(extension)))) return true;
-  const probe = probeOf(new FileSource(path));
-  return (formatOf(probe) ?? vendorOf(probe)) !== undefined;
+  try {
+    const probe = probeOf(new FileSource(path));
+    return (formatOf(probe) ?? vendorOf(probe)) !== undefined;
+  } catch (error) {
+    // What cannot be read may be an image, and its item says why it cannot.
+    if (error instanceof ScopeflowError) return true;
+    throw error;
+  }
 }
 
 async function membersOf(path: string, options: FileOptions): Promise<readonly string[]> {
@@ -40,11 +46,12 @@ export async function listImages(
   path: string,
   options: FileOptions,
   work: Work,
+  ignores?: FileFilter['ignores'],
 ): Promise<Listing & { entries: Entry[] }> {
-  if (options.dtype) return listFiles(path, { accepts: (file) => !file.endsWith('_meta.txt') });
+  if (options.dtype) return listFiles(path, { accepts: (file) => !file.endsWith('_meta.txt'), ignores });
   const taken = new Set<string>();
   const entries: Entry[] = [];
-  const listing = listFiles(path, { isItem: isStore, accepts: isImage, joins: true });
+  const listing = listFiles(path, { isItem: isStore, accepts: isImage, ignores, joins: true });
   for (const [index, entry] of listing.entries.entries()) {
     const [file] = entry.files;
     if (taken.has(file)) continue;
@@ -58,15 +65,30 @@ export async function listImages(
   return { ...listing, entries: items };
 }
 
+async function seriesIn(path: string, options: FileOptions): Promise<number[]> {
+  try {
+    return [...(await openFile(path, options)).series.keys()];
+  } catch (error) {
+    // It gets one item, which fails alone.
+    if (error instanceof ScopeflowError) return [0];
+    throw error;
+  }
+}
+
 /** An item for each series of each image, with its index as the key `series`. */
-export async function listSeries(path: string, options: FileOptions, work: Work): Promise<Listing> {
-  const listing = await listImages(path, options, work);
+export async function listSeries(
+  path: string,
+  options: FileOptions,
+  work: Work,
+  ignores?: FileFilter['ignores'],
+): Promise<Listing> {
+  const listing = await listImages(path, options, work, ignores);
   if (listing.keys.includes('series'))
     throw new ScopeflowError('series: all makes the key "series", which the path has too; rename it in the path');
   const entries: Entry[] = [];
   for (const entry of listing.entries) {
-    const { series } = await openFile(entry.files[0], options);
-    for (const index of series.keys()) entries.push({ ...entry, keys: { ...entry.keys, series: String(index) } });
+    for (const index of await seriesIn(entry.files[0], options))
+      entries.push({ ...entry, keys: { ...entry.keys, series: String(index) } });
     await nextTurn(undefined, { signal: work.signal });
   }
   return { ...listing, keys: [...listing.keys, 'series'], entries };

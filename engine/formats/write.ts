@@ -49,7 +49,9 @@ export async function writeImages(
 export const writeImage = (image: Image, path: string, options: WriteOptions, work: Work): Promise<void> =>
   writeImages([{ keys: {}, name: stemOf(path), value: image }], path, options, work);
 
-/** The file that was written from an image. A raw one does not say its own layout. */
+export const saysItsLayout = (path: string): boolean => !/\.raw$/i.test(path);
+
+/** The file that was written from an image. */
 export function readBack(path: string, { description: { shape, dtype } }: Image): Promise<Image> {
-  return readImage(path, /\.raw$/i.test(path) ? { dtype, shape: AXES.map((axis) => shape[axis]) } : {});
+  return readImage(path, saysItsLayout(path) ? {} : { dtype, shape: AXES.map((axis) => shape[axis]) });
 }

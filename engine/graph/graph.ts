@@ -57,3 +57,10 @@ export function withUpstream(nodes: readonly GraphNode[], ids: Iterable<string>)
   for (const node of nodes.toReversed()) if (needed.has(node.id)) for (const id of upstreamOf(node)) needed.add(id);
   return nodes.filter((node) => needed.has(node.id));
 }
+
+/** The ids of the given nodes and of all that need them, in the graph's order. */
+export function withDownstream(nodes: readonly GraphNode[], ids: Iterable<string>): Set<string> {
+  const reached = new Set(ids);
+  for (const node of nodes) if (upstreamOf(node).some((id) => reached.has(id))) reached.add(node.id);
+  return new Set(nodes.map(({ id }) => id).filter((id) => reached.has(id)));
+}

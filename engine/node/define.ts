@@ -77,9 +77,15 @@ export interface Subject {
   readonly fingerprint?: string;
   /**
    * Writes a result safely. `write` gets a path of the same name in a temporary folder; whatever it leaves in that
-   * folder is moved beside `path` once it has returned.
+   * folder is moved beside `path` once it has returned. `provenance` is a line of plain ASCII, for a format that has
+   * room for it; the result's record has it in any case.
    */
-  save(path: string, write: (staged: string) => Promise<void>): Promise<void>;
+  save(path: string, write: (staged: string, provenance?: string) => Promise<void>): Promise<void>;
+  /**
+   * Takes a small, costly step from the disk cache, or computes it and puts it there. It must depend on nothing but the
+   * node's inputs and parameters, and be plain data or typed arrays. `name` tells the node's steps apart.
+   */
+  readonly cached: <T>(name: string, compute: () => Promise<T>) => Promise<T>;
   /** Set for a node that `acts`. */
   readonly performance?: Performance;
 }
@@ -122,8 +128,10 @@ interface Behaviour<In, Out, Given> {
    * gives the items of its series if it knows them. It is not called while an input is not yet known.
    */
   readonly rehearse?: (inputs: In, params: Given, work: Work, keys: Keys) => Promise<readonly Prospect[] | void>;
-  /** Makes the node a source of items. */
-  readonly list?: (params: Given, work: Work) => Promise<Listing>;
+  /** Makes the node a source of items. A folder or a pattern leaves out what the run `ignores`, such as its own results. */
+  readonly list?: (params: Given, work: Work, ignores?: (file: string) => boolean) => Promise<Listing>;
+  /** For a writer whose file is up to date: its outputs, from that file. Without them it runs, but saves nothing. */
+  readonly reopen?: (params: Given, work: Work) => Out | undefined;
   /** Makes several items of each: `run` is called for each value of the new key. */
   readonly split?: { key(params: Given): string; values(inputs: In, params: Given): string[] };
   /** Which of the incoming keys the port that `gathers` gathers across. */

@@ -122,7 +122,7 @@ export function performed(node: Actor, calls: Wire<Item<Arguments>>, theatre: Th
       room: () => scheduler.room(),
       wrote: (path) => void (stage.results.written.includes(path) || stage.results.written.push(path)),
     };
-    const run = invoke(node, { ...call, fingerprint: randomUUID() }, {}, stage, performance);
+    const run = invoke(node, { ...call, fingerprint: randomUUID() }, {}, stage, { performance });
     await run.value();
     return run;
   };

@@ -1,15 +1,23 @@
-import { concatMap, EMPTY, map, NEVER, type Observable, observeOn, queueScheduler, Subject, tap } from 'rxjs';
+import { concatMap, isObservable, map, NEVER, type Observable, observeOn, queueScheduler, Subject, tap } from 'rxjs';
 import { ScopeflowError } from '../errors.js';
 import { formatKeys, keyOf, pickKeys } from '../files/keys.js';
 import { pathTemplate } from '../files/output-path.js';
-import { type GraphNode, nameOfNode, type Outlet, outputPathsOf, withUpstream } from '../graph/graph.js';
+import {
+  type GraphNode,
+  nameOfNode,
+  type Outlet,
+  outputPathsOf,
+  withDownstream,
+  withUpstream,
+} from '../graph/graph.js';
 import type { Keys, Listing, Port } from '../node/define.js';
-import { BUILD } from '../version.js';
 import { performed, rehearsed } from './acts.js';
-import { blame } from './blame.js';
+import { type Agenda, FROM_DEVICES, isSmall } from './agenda.js';
+import { blame, NotYetKnown } from './blame.js';
 import { Claims } from './claims.js';
 import { Conductor } from './conductor.js';
 import { commonStart, gather, type GroupSizes } from './gather.js';
+import { identityOf } from './identity.js';
 import {
   type Actor,
   type Arguments,
@@ -20,10 +28,13 @@ import {
   outputOf,
   type Stage,
 } from './invoke.js';
-import { filesOf, fingerprintOf, type Item, lazy, type Wire } from './item.js';
+import { chained, filesOf, fingerprintOf, type Gathering, gatheringsOf, type Item, lazy, type Wire } from './item.js';
 import { pair } from './pair.js';
 import type { Job, Scheduler } from './scheduler.js';
-import { Feed } from './sources.js';
+import type { Gather } from './shard.js';
+import { Feed, type Inputs, type Listings } from './sources.js';
+import { failingOnce } from './stored.js';
+import { written } from './writing.js';
 
 /** What a rehearsal finds out for the run. */
 export interface Foresight {
@@ -35,22 +46,35 @@ export interface Foresight {
   readonly unneededKeys: Map<string, readonly string[]>;
 }
 
+/** What all the passes of a run through its graph share. */
+export interface Script {
+  readonly listings: Listings;
+  readonly inputs: Inputs;
+  readonly foresight: Foresight;
+  readonly agenda: Agenda;
+  /** Whatever else every fingerprint depends on. */
+  readonly premises?: unknown;
+  /** An item without a partner is passed over, as that may yet come. */
+  readonly mayWait?: boolean;
+}
+
 const forgotten = (): Promise<never> =>
   Promise.reject(new Error('a rehearsal asked for a value that it does not keep'));
 
 /**
  * A graph as streams: every wire an observable of items with lazy values. Sinks hand the scheduler jobs that pull
- * those values. In a rehearsal the same items flow and only splits and device nodes pull, which finds unpaired items and clashing
- * paths before anything is written.
+ * those values. In a rehearsal the same items flow and only splits and device nodes pull, which finds unpaired items,
+ * clashing paths and what is up to date before anything is written.
  */
 export class Circuit {
   readonly feed: Feed;
-  readonly claims: Claims;
+  readonly claims = new Claims();
   readonly conductor: Conductor;
   /** Resolves when every wire has ended, or at the first error on one. */
   readonly ended: Promise<void>;
   /** The names of the keys of each node that hands out jobs. */
   readonly jobKeys: (readonly string[])[] = [];
+  readonly gathers: Gather[] = [];
   readonly #runs = new Map<string, Wire<Item<Outcome>>>();
   readonly #series = new Map<string, Wire<Item<Outcome>>>();
   readonly #actors = new Map<string, Actor>();
@@ -60,20 +84,29 @@ export class Circuit {
 
   constructor(
     nodes: readonly GraphNode[],
-    listings: ReadonlyMap<string, Listing>,
+    private readonly script: Script,
     private readonly stage: Stage,
     private readonly scheduler: Scheduler,
-    private readonly foresight: Foresight,
-    private readonly events: { onError(error: unknown): void; onItem?(keys: Keys): void },
+    private readonly events: { onError(error: unknown): void; onJob?(keys: Keys): void },
   ) {
+    const { listings, foresight } = script;
     this.feed = new Feed(stage.isRehearsal);
-    this.claims = new Claims(stage.results);
     this.conductor = new Conductor(nodes, stage.signal);
     const pullers = nodes.filter(({ type }) => type.split ?? type.acts).map(({ id }) => id);
     this.#valued = new Set((stage.isRehearsal ? withUpstream(nodes, pullers) : nodes).map(({ id }) => id));
+    const live = nodes.filter(({ id, type }) => type.acts ?? isObservable(listings.get(id)?.entries));
+    const fresh = withDownstream(
+      nodes,
+      live.map(({ id }) => id),
+    );
     const ends = nodes.map((node, depth) => {
       if (!foresight.shared.has(node.id)) foresight.shared.set(node.id, new Set());
-      const actor = { ...node, depth, shared: foresight.shared.get(node.id) as Set<string> };
+      const actor = {
+        ...node,
+        depth,
+        shared: foresight.shared.get(node.id) as Set<string>,
+        isFresh: fresh.has(node.id),
+      };
       try {
         return this.#connect(actor, listings.get(node.id));
       } catch (error) {
@@ -83,20 +116,23 @@ export class Circuit {
     this.ended = Promise.all(ends).then(() => {});
   }
 
-  /** Has `take` pull each item of an output. */
-  drain(outlet: Outlet, take: (item: Item, node: Actor) => Job): void {
+  /** Has `take` pull each item of an output, unless it gives no job for it. */
+  drain(outlet: Outlet, take: (item: Item, node: Actor) => Job | void): void {
     const wire = this.#wireOf(outlet);
     this.jobKeys.push(wire.keys);
-    wire.items.subscribe((item) => this.#pull(item.keys, take(item, this.#actors.get(outlet.node) as Actor)));
+    wire.items.subscribe((item) => {
+      const job = take(item, this.#actors.get(outlet.node) as Actor);
+      if (job) this.#pull(item.keys, job);
+    });
   }
 
   #pull(keys: Keys, job: Job): void {
-    this.events.onItem?.(keys);
+    this.events.onJob?.(keys);
     if (!this.stage.isRehearsal && !this.stage.isPreview) this.scheduler.submit(keys, job);
   }
 
   #share({ node, port }: Outlet): void {
-    this.foresight.shared.get(node)?.add(port);
+    this.script.foresight.shared.get(node)?.add(port);
   }
 
   #wireOf(outlet: Outlet): Wire {
@@ -109,7 +145,13 @@ export class Circuit {
     >;
     const items = new Subject<Item>();
     runs.items
-      .pipe(map((run) => (this.#valued.has(node.id) ? outputOf(node, outlet.port, run, this.stage) : run)))
+      .pipe(
+        map((run) =>
+          this.#valued.has(node.id)
+            ? outputOf(node, outlet.port, run, this.stage)
+            : { ...run, fingerprint: `${run.fingerprint}.${outlet.port}` },
+        ),
+      )
       .subscribe(items);
     this.#outputs.set(`${outlet.node}.${outlet.port}`, { ...runs, items });
     return { ...runs, items };
@@ -122,11 +164,11 @@ export class Circuit {
     );
     if (templates.length > 0) this.jobKeys.push(calls.keys);
     const toRun = (call: Item<Arguments>): Item<Outcome> => {
+      if (templates.length === 0)
+        return this.#valued.has(node.id) ? invoke(node, call, {}, this.stage) : { ...call, value: forgotten };
       const paths = Object.fromEntries(templates.map(([name, template]) => [name, template(call)]));
-      for (const path of Object.values(paths)) this.claims.claim(path, node.id, formatKeys(call.keys), calls.keys);
-      const run = this.#valued.has(node.id) ? invoke(node, call, paths, this.stage) : { ...call, value: forgotten };
-      if (templates.length > 0) this.#pull(run.keys, run.value);
-      return run;
+      for (const path of Object.values(paths)) this.claims.note(path, node.id, formatKeys(call.keys), calls.keys);
+      return this.#write(node, call, paths);
     };
     const runs = new Subject<Item<Outcome>>();
     this.#actors.set(node.id, node);
@@ -143,19 +185,36 @@ export class Circuit {
     });
   }
 
+  #write(node: Actor, call: Item<Arguments>, paths: Record<string, string>): Item<Outcome> {
+    const { stage, script } = this;
+    const verdict = script.agenda.ofWriter(node, call, Object.values(paths), stage);
+    const run = written(node, call, paths, verdict, script.agenda, stage);
+    if (verdict === 'upToDate' || verdict === 'elsewhere') return run;
+    const due = verdict === 'due' ? failingOnce(run, stage) : run;
+    this.#pull(due.keys, due.value);
+    return due;
+  }
+
   #acted(node: Actor, calls: Wire<Item<Arguments>>): Observable<Item<Outcome>> {
-    const { stage, scheduler, conductor, claims, foresight, events } = this;
+    const { stage, scheduler, conductor, claims, events } = this;
+    const { foresight, agenda } = this.script;
     const onError = (error: unknown): void => events.onError(error);
     const theatre = { stage, scheduler, conductor, claims, unneededKeys: foresight.unneededKeys, onError };
     const { runs, series } = (stage.isRehearsal ? rehearsed : performed)(node, calls, theatre);
     if (series) this.#series.set(node.id, series);
     this.jobKeys.push(calls.keys);
-    return runs.pipe(tap((run) => this.#pull(run.keys, run.value)));
+    const take = (run: Item<Outcome>): void => {
+      if (stage.isRehearsal) agenda.enter({ node: node.id, reason: FROM_DEVICES }, run);
+      this.#pull(run.keys, run.value);
+    };
+    return runs.pipe(tap(take));
   }
 
   /** Pairs a node's wires, to give an item for each time it is to run. */
   #calls(node: Actor, listing: Listing | undefined): Wire<Item<Arguments>> {
     const { id, type } = node;
+    const { inputs: files, premises, mayWait } = this.script;
+    const identify = files.fingerprinter(node);
     // In the order of the declaration, so that the main input names the item whatever the order in the file.
     const wired = [...type.inputs.keys(), ...type.params.keys()].flatMap((slot) =>
       (node.wires.get(slot) ?? []).map((outlet) => ({ slot, outlet, wire: this.#wireOf(outlet) })),
@@ -163,64 +222,73 @@ export class Circuit {
     const incoming = [...new Set(wired.flatMap(({ slot, wire }) => (type.inputs.get(slot)?.gathers ? wire.keys : [])))];
     const across = type.gather?.(node.params, incoming) ?? [];
     const wires = [
-      ...wired.map(({ slot, wire }, index) => {
+      ...wired.map(({ slot, outlet, wire }, index) => {
         const port = type.inputs.get(slot);
-        return port?.gathers ? this.#gathered(node, port, wire, across, `${id}/${index}`) : wire;
+        return port?.gathers ? this.#gathered(node, port, outlet, wire, across, `${id}/${index}`) : wire;
       }),
       // After the inputs: what a node with inputs lists, such as a model, does not name the item.
-      ...(listing ? [this.feed.wireFor(listing)] : []),
+      ...(listing ? [this.feed.wireFor(listing, identify)] : []),
       ...node.after.map((other) => this.#runs.get(other) as Wire),
     ];
     const slots = wired.map(({ slot }) => slot);
-    const pairings = pair(wires);
+    const pairings = pair(wires, mayWait);
     for (const { slot, outlet, wire } of wired) {
       if (!type.inputs.get(slot)?.gathers && wire.keys.length < pairings.keys.length) this.#share(outlet);
     }
     const isValued = this.#valued.has(id);
     // What a device node only comes after need not be known for its rehearsal.
     const needed = type.acts && this.stage.isRehearsal ? slots.length : Infinity;
-    const identity = fingerprintOf(type.type, BUILD, node.params, slots);
+    const unlisted = files.unlistedOf(node);
+    const identity = identityOf(node, slots, identify(unlisted), premises);
     const items = pairings.items.pipe(
       map(({ keys, items: inputs }) => ({
         keys,
         name: inputs[0].name,
-        files: filesOf(inputs),
-        fingerprint: isValued
-          ? fingerprintOf(
-              identity,
-              keys,
-              inputs.map((input) => input.fingerprint),
-            )
-          : '',
+        files: unlisted.length > 0 ? [...new Set([...filesOf(inputs), ...unlisted])] : filesOf(inputs),
+        // The keys are those of the inputs, and count in theirs.
+        fingerprint: chained(identity, inputs),
+        gatherings: gatheringsOf(inputs),
         value: isValued ? argumentsFrom(node, slots, inputs.slice(0, needed)) : forgotten,
       })),
     );
     return { ...pairings, items };
   }
 
-  #gathered(node: Actor, port: Port, wire: Wire, allAcross: readonly string[], place: string): Wire {
+  #gathered(node: Actor, port: Port, from: Outlet, wire: Wire, allAcross: readonly string[], place: string): Wire {
     const across = wire.keys.filter((key) => allAcross.includes(key));
     const kept = wire.keys.filter((key) => !across.includes(key));
-    const { groupSizes } = this.foresight;
+    const { stage } = this;
+    const { foresight, agenda } = this.script;
     const sizes = new Map<string, number>();
-    if (across.length > 0) this.jobKeys.push(wire.keys);
-    const items = wire.items.pipe(
-      tap({
-        next: ({ keys, value }) => {
-          sizes.set(keyOf(keys, kept), (sizes.get(keyOf(keys, kept)) ?? 0) + 1);
-          // Each member is computed along with its item's other sinks, while what they share is at hand.
-          if (across.length > 0) this.#pull(keys, value);
-        },
-        complete: () => groupSizes.set(place, sizes),
-      }),
-      gather(kept, across, groupSizes.get(place)),
-      map((group) => ({
+    const source = this.#actors.get(from.node) as Actor;
+    const name = `${from.node}.${from.port}`;
+    const point = across.length > 0 ? agenda.tapAt(source, name, isSmall(port.type), node.id) : undefined;
+    if (point) this.jobKeys.push(wire.keys);
+    if (point) this.gathers.push({ node: node.id, keys: wire.keys, kept, isOfSmallValues: isSmall(port.type) });
+    const admit = (item: Item): Item => {
+      sizes.set(keyOf(item.keys, kept), (sizes.get(keyOf(item.keys, kept)) ?? 0) + 1);
+      if (!point) return item;
+      const member = this.#valued.has(node.id) ? agenda.kept(point, item, stage) : item;
+      // Each member is computed along with its item's other sinks, while what they share is at hand.
+      if (agenda.ofMember(point, node.id, pickKeys(item.keys, kept), item, stage)) this.#pull(item.keys, member.value);
+      return member;
+    };
+    const joined = (group: Item[]): Item => {
+      const gathering = point && agenda.gatheringOf(point, group, stage);
+      return {
         keys: pickKeys(group[0].keys, kept),
         name: commonStart(group.map(({ name }) => name)) || nameOfNode(node.id),
         files: filesOf(group),
-        fingerprint: fingerprintOf(group.map(({ fingerprint }) => fingerprint)),
-        value: lazy(membersFrom(group, across, node, port, this.stage)),
-      })),
+        fingerprint: chained(across.join(), group),
+        gatherings: gathering ? [gathering] : group[0].gatherings,
+        value: lazy(membersFrom(group, across, node, port, gathering, stage)),
+      };
+    };
+    const items = wire.items.pipe(
+      map(admit),
+      tap({ complete: () => foresight.groupSizes.set(place, sizes) }),
+      gather(kept, across, foresight.groupSizes.get(place)),
+      map(joined),
     );
     return { keys: kept, items };
   }
@@ -242,13 +310,19 @@ export class Circuit {
               values.map((value) => ({
                 ...call,
                 keys: { ...call.keys, [key]: value },
-                fingerprint: fingerprintOf(call.fingerprint, value),
+                fingerprint: fingerprintOf(call.fingerprint, key, value),
               })),
             );
           } catch (error) {
+            const { isRehearsal, isPreview } = this.stage;
+            const failure = blame(error, node.id, call.files[0]) as Error;
+            const reason = error instanceof NotYetKnown ? 'its items are known only when it runs' : failure.message;
+            if (isRehearsal) this.script.agenda.enter({ node: node.id, reason }, call);
+            // One item fails in place of them all, so that a gather knows that something is missing.
+            const failed = { ...call, keys: { ...call.keys, [key]: '0' }, value: () => Promise.reject(failure) };
             // For a rehearsal the wire never ends, so nothing downstream concludes that it has seen every item.
-            resolve(this.stage.isRehearsal ? NEVER : EMPTY);
-            throw blame(error, node.id, call.files[0]);
+            resolve(isRehearsal ? NEVER : isPreview ? [] : [failed]);
+            throw failure;
           }
         });
       });
@@ -269,6 +343,13 @@ const argumentsFrom = (
 ): Item<Arguments>['value'] => lazy((pace) => argumentsOf(node, slots, inputs, pace));
 
 const membersFrom =
-  (group: Item[], across: string[], node: Actor, port: Port, stage: Stage): Item['value'] =>
+  (
+    group: Item[],
+    across: string[],
+    node: Actor,
+    port: Port,
+    gathering: Gathering | undefined,
+    stage: Stage,
+  ): Item['value'] =>
   (pace) =>
-    membersOf(group, across, node, port, stage, pace);
+    membersOf(group, across, node, port, gathering, stage, pace);

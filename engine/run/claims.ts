@@ -1,6 +1,5 @@
 import { ScopeflowError } from '../errors.js';
 import { allowed } from '../files/confine.js';
-import type { Results } from '../files/results.js';
 
 const IGNORES_CASE = process.platform === 'win32' || process.platform === 'darwin';
 
@@ -8,19 +7,11 @@ const IGNORES_CASE = process.platform === 'win32' || process.platform === 'darwi
 export class Claims {
   readonly #owners = new Map<string, { path: string; node: string; item: string }>();
 
-  constructor(private readonly results: Results) {}
-
-  get paths(): string[] {
-    return [...this.#owners.values()].map(({ path }) => path);
+  pathsOf(nodes: readonly string[]): string[] {
+    return [...this.#owners.values()].filter(({ node }) => nodes.includes(node)).map(({ path }) => path);
   }
 
   /** `item` is the item's keys in words, and `keys` their names. */
-  claim(path: string, node: string, item: string, keys: readonly string[]): void {
-    this.note(path, node, item, keys);
-    this.results.check(path);
-  }
-
-  /** The same for a path that its node checks and writes itself. */
   note(path: string, node: string, item: string, keys: readonly string[]): void {
     allowed(path, 'write');
     const name = IGNORES_CASE ? path.toLowerCase() : path;

@@ -3,16 +3,24 @@ import type { Pace } from '../compute/pace.js';
 import { type Doer, type Resources, Work } from '../compute/work.js';
 import type { Image } from '../data/image.js';
 import { isImageType, type PortType, type Value } from '../data/values.js';
+import type { ScopeflowError } from '../errors.js';
 import { pickKeys } from '../files/keys.js';
 import type { Results } from '../files/results.js';
 import type { GraphNode } from '../graph/graph.js';
-import type { Member, Performance, Port, Subject } from '../node/define.js';
+import type { Member, Port, Subject } from '../node/define.js';
 import type { Param } from '../node/params.js';
 import { parseParam } from '../node/validate.js';
 import { rereadable } from '../pixels/bands.js';
 import { asLabels, asMask } from '../pixels/kinds.js';
+import { embeddable, type Provenance } from '../provenance/provenance.js';
+import { isSmall } from './agenda.js';
 import { blame, NotYetKnown } from './blame.js';
-import { type Item, lazy } from './item.js';
+import { fingerprintOf, type Gathering, isPartial, type Item, lazy } from './item.js';
+import type { Store } from './store.js';
+import { stored } from './stored.js';
+
+/** A table or number that took this long to get from images goes into the disk cache. */
+const COSTLY_MS = 20;
 
 /** What the nodes of one pass through the graph share. */
 export interface Stage {
@@ -22,6 +30,11 @@ export interface Stage {
   /** A rehearsal may open files to describe them, but reads no pixels and writes nothing. */
   readonly isRehearsal: boolean;
   readonly keepGoing: boolean;
+  readonly store: Store;
+  /** What a result of this node would say of itself. */
+  readonly provenanceOf: (node: string, item: Omit<Item, 'value'>) => Provenance;
+  /** By fingerprint, what has failed in earlier rounds and is not to be tried again. */
+  readonly failures?: Map<string, ScopeflowError>;
   /** In a preview nothing is computed ahead: only splits get jobs. */
   readonly isPreview?: boolean;
 }
@@ -30,6 +43,8 @@ export interface Stage {
 export interface Actor extends GraphNode, Doer {
   /** The outputs that several readers pull, which are therefore cached. */
   readonly shared: ReadonlySet<string>;
+  /** Its items come from a device or a live source, so nothing of them is stored or up to date. */
+  readonly isFresh: boolean;
 }
 
 /** A node's parameters and inputs for one item. */
@@ -51,6 +66,7 @@ export async function membersOf(
   across: readonly string[],
   node: Actor,
   port: Port,
+  gathering: Gathering | undefined,
   stage: Stage,
   pace?: Pace,
 ): Promise<Member<unknown>[]> {
@@ -60,13 +76,14 @@ export async function membersOf(
     try {
       members[index] = { keys: pickKeys(keys, across), name, value: asType(await value(pace), port.type) };
     } catch (error) {
-      if (!stage.keepGoing || port.type !== 'table') throw error;
+      if (!stage.keepGoing || stage.isRehearsal || stage.signal.aborted || port.type !== 'table') throw error;
       failure = error;
     }
   };
   await forEachAtOnce(group, () => stage.resources.threads, take);
   const whole = members.filter(Boolean);
   if (whole.length === 0) throw failure;
+  if (gathering) gathering.isPartial = whole.length < group.length || group.some(isPartial);
   if (whole.length < group.length)
     stage.resources.warn(`the rows of ${group.length - whole.length} failed items are left out`, node.id);
   return whole;
@@ -97,22 +114,27 @@ export async function argumentsOf(
 /** Runs a node for one item. `paths` are its output paths, with the item's keys filled in. */
 export function invoke(
   node: Actor,
-  { keys, name, files, fingerprint, value: getArguments }: Item<Arguments>,
+  { value: getArguments, ...item }: Item<Arguments>,
   paths: Readonly<Record<string, string>>,
   stage: Stage,
-  act?: Performance,
+  special: Partial<Pick<Subject, 'save' | 'performance'>> = {},
 ): Item<Outcome> {
   const { id, type } = node;
+  const { keys, name, files, fingerprint } = item;
   const { resources, signal, results } = stage;
-  const save: Subject['save'] = (path, write) =>
-    results.save(path, { node: id, fingerprint, inputs: files }, signal, write);
+  const save: Subject['save'] = (path, write) => {
+    const provenance = stage.provenanceOf(id, item);
+    return results.save(path, { node: id, fingerprint, provenance }, signal, (to) => write(to, embeddable(provenance)));
+  };
+  const cached: Subject['cached'] = (step, compute) =>
+    node.isFresh ? compute() : stored(compute, fingerprintOf(fingerprint, step), item, stage)();
   const value = lazy(async (pace) => {
     try {
       if (stage.isRehearsal && Object.keys(paths).length > 0) throw new NotYetKnown();
       const { inputs, params } = await getArguments(pace);
       signal.throwIfAborted();
       const work = new Work(resources, signal, node, pace);
-      const subject = { keys, name, file: files[0], fingerprint, save, performance: act };
+      const subject = { keys, name, file: files[0], fingerprint, save, cached, ...special };
       const start = performance.now();
       const outcome = type.run(inputs, { ...params, ...paths }, work, subject);
       work.charge(performance.now() - start);
@@ -121,7 +143,7 @@ export function invoke(
       throw blame(error, id, files[0]);
     }
   });
-  return { keys, name, files, fingerprint, value };
+  return { ...item, value };
 }
 
 const owned = new WeakSet<Image>();
@@ -152,10 +174,20 @@ function attributed(image: Image, node: Actor, file: string | undefined, stage: 
 
 /** The item that one output port gives for a run of its node. */
 export function outputOf(node: Actor, port: string, run: Item<Outcome>, stage: Stage): Item {
-  const { keys, name, files } = run;
+  const { keys, name, files, gatherings } = run;
+  const fingerprint = `${run.fingerprint}.${port}`;
   // Only `lazy` may hold on to the run: a gathered table must not keep its item's images alive.
-  return { keys, name, files, fingerprint: `${run.fingerprint}.${port}`, value: lazy(valueOf(node, port, run, stage)) };
+  const value = valueOf(node, port, run, stage);
+  const kept = isMeasurement(node, port)
+    ? stored(value, fingerprintOf(fingerprint), run, stage, { leastMs: COSTLY_MS })
+    : value;
+  return { keys, name, files, fingerprint, gatherings, value: lazy(kept) };
 }
+
+const isMeasurement = ({ type, isFresh }: Actor, port: string): boolean =>
+  !isFresh &&
+  isSmall((type.outputs.get(port) as Port).type) &&
+  [...type.inputs.values()].some((input) => isImageType(input.type));
 
 function valueOf(node: Actor, port: string, run: Item<Outcome>, stage: Stage): Item<Value>['value'] {
   return async (pace) => {

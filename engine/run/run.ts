@@ -1,19 +1,24 @@
 import { setMaxListeners } from 'node:events';
 import { availableParallelism, totalmem } from 'node:os';
+import { resolve } from 'node:path';
 import { firstValueFrom, fromEvent, interval } from 'rxjs';
 import { Facilities, type Premises } from '../compute/facilities.js';
 import { type Pass, Resources, Work } from '../compute/work.js';
-import type { ScopeflowError } from '../errors.js';
+import { type ScopeflowError, UsageError } from '../errors.js';
+import { cacheSetting, DiskCache } from '../files/disk-cache.js';
 import { Results } from '../files/results.js';
+import { type Input, inputAt } from '../files/stamps.js';
 import { type Graph, type GraphNode, outputPathsOf, withUpstream } from '../graph/graph.js';
-import type { Listing, Port } from '../node/define.js';
 import { naturalOrder } from '../text/natural-order.js';
-import { blame } from './blame.js';
-import { Circuit, type Foresight } from './circuit.js';
+import { Agenda, type AgendaOptions, type Task } from './agenda.js';
+import { Circuit, type Script } from './circuit.js';
 import type { Stage } from './invoke.js';
-import { type Output, reported } from './outputs.js';
+import { provenancesIn } from './origin.js';
+import { collect, type Output } from './outputs.js';
 import { Scheduler } from './scheduler.js';
-import { listSources } from './sources.js';
+import { type Roles, rolesIn, type Shard } from './shard.js';
+import { Inputs, type Listings, listSources } from './sources.js';
+import { Store } from './store.js';
 import { Tally } from './tally.js';
 
 const PROGRESS_MS = 100;
@@ -30,12 +35,16 @@ export interface RunOptions extends Premises {
   readonly threads?: number;
   /** The memory budget in bytes; by default half the machine's. */
   readonly memory?: number;
-  /** Replace files that scopeflow did not write. */
+  /** Compute everything again, and replace files that scopeflow did not write. */
   readonly force?: boolean;
   /** Go on with the other items when one fails. */
   readonly keepGoing?: boolean;
-  /** Check the inputs and list the files that would be written, without computing anything. */
+  /** Check the inputs and say what is out of date, without computing anything. */
   readonly dryRun?: boolean;
+  /** Do one part of the batch. A plain run after all the shards makes what is gathered from them. */
+  readonly shard?: Shard;
+  /** The folder of the disk cache, or `off`; by default `SCOPEFLOW_CACHE`, or one in the user's cache folder. */
+  readonly cache?: string;
   /** Aborting stops the run, which then rejects with the signal's reason and leaves no half-written file. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Progress) => void;
@@ -48,41 +57,72 @@ export interface RunResult {
   readonly outputs: Record<string, Output[]>;
   /** The absolute paths of the files written. */
   readonly files: string[];
+  /** Those of the results that were up to date, and so were not written. */
+  readonly upToDate: string[];
   readonly items: { readonly done: number; readonly upToDate: number; readonly failed: number };
   /** The time spent for each node, summed over the threads. A chain of per-pixel nodes counts as its last. */
   readonly nodes: Record<string, { readonly ms: number; readonly backend: 'cpu' }>;
   readonly errors: ScopeflowError[];
+  /** Of a dry run: what the run would do. If it is empty, everything is up to date. */
+  readonly plan?: readonly Task[];
+  /** Of a shard: what is out of date and left for the plain run that follows all the shards. */
+  readonly left?: readonly Task[];
+}
+
+/** What sets a round of watching, or the repeat of one result, apart from a plain run. */
+export interface Round extends Pick<Script, 'mayWait'>, Pick<Stage, 'failures'>, Partial<Omit<AgendaOptions, 'note'>> {
+  /** In place of asking the sources. */
+  readonly list?: (work: Work) => Promise<Listings>;
+  /** Files as they were last seen. */
+  readonly inputs?: readonly Input[];
+  readonly roles?: Roles;
 }
 
 /** A container or a cluster job may allow less than the machine has. */
 const defaultMemory = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
 
+export const drivesDevices = ({ nodes }: Graph): boolean => nodes.some(({ type }) => type.acts);
+
+/** The nodes that write, act or give an output, and all that they need. */
+export function neededNodes({ nodes, outputs }: Graph): GraphNode[] {
+  const sinks = nodes.filter((node) => node.type.acts ?? outputPathsOf(node).length > 0).map(({ id }) => id);
+  return withUpstream(nodes, [...sinks, ...[...outputs.values()].map(({ node }) => node)]);
+}
+
 class Run {
   readonly #stopper = new AbortController();
   readonly #errors = new Set<ScopeflowError>();
   readonly #outputs = new Map<string, Output[]>();
-  readonly #foresight: Foresight = { groupSizes: new Map(), shared: new Map(), unneededKeys: new Map() };
   readonly #nodes: GraphNode[];
-  readonly #stage: Omit<Stage, 'isRehearsal'>;
+  readonly #agenda: Agenda;
+  readonly #stage: Omit<Stage, 'isRehearsal' | 'provenanceOf'>;
   #circuit?: Circuit;
   readonly #tally = new Tally(() => this.#circuit?.jobKeys ?? []);
 
   constructor(
     private readonly graph: Graph,
     private readonly options: RunOptions,
+    private readonly round: Round,
     resources: Resources,
   ) {
-    const sinks = graph.nodes.filter((node) => node.type.acts ?? outputPathsOf(node).length > 0).map(({ id }) => id);
-    this.#nodes = withUpstream(graph.nodes, [...sinks, ...[...graph.outputs.values()].map(({ node }) => node)]);
-    const results = new Results(graph.file, options.force ?? false, options.overwriteAcquired);
-    this.#stage = { resources, results, signal: this.#stopper.signal, keepGoing: options.keepGoing ?? false };
+    const { force = false, keepGoing = false, overwriteAcquired, shard } = options;
+    const { recomputes = force, spareFolder, failures } = round;
+    const { warn } = resources.facilities;
+    const setting = cacheSetting(options.cache);
+    const cache = setting && new DiskCache(setting, warn);
+    const store = new Store({ cache, reads: !recomputes, needsSlots: shard !== undefined, warn });
+    const results = new Results(force, warn, overwriteAcquired);
+    this.#nodes = neededNodes(graph);
+    const note = this.#tally.note.bind(this.#tally);
+    this.#agenda = new Agenda(this.#nodes, { recomputes, spareFolder, note });
+    this.#stage = { resources, results, store, signal: this.#stopper.signal, keepGoing, failures };
     setMaxListeners(0, this.#stopper.signal);
   }
 
   get progress(): Progress {
-    const { seen, done, failed } = this.#tally.counts;
+    const { due, done, failed } = this.#tally.counts;
     return {
-      items: { finished: done + failed, total: seen + done + failed },
+      items: { finished: done + failed, total: due + done + failed },
       passes: [...this.#stage.resources.passes],
     };
   }
@@ -93,28 +133,53 @@ class Run {
 
   async perform(): Promise<RunResult> {
     const { resources, signal } = this.#stage;
+    const { dryRun, shard } = this.options;
+    const { plan, left, refusals } = this.#agenda;
     using results = this.#stage.results;
     if (this.#nodes.length === 0)
       this.options.onWarning?.('nothing to do: the graph writes no file and has no outputs');
     try {
-      const listings = await listSources(this.#nodes, new Work(resources, signal), results);
-      await this.#scout(listings);
-      if (!signal.aborted) await this.#play(listings, true);
-      if (!this.options.dryRun && !signal.aborted) await this.#play(listings, false);
+      const script = await this.#prepare();
+      await this.#scout(script);
+      if (!signal.aborted) await this.#play(script, true);
+      const isIdle = this.#agenda.isWhole && plan.length + refusals.length + this.graph.outputs.size === 0;
+      if (dryRun) for (const refusal of refusals) this.#fail(refusal, false);
+      else if (!isIdle && !signal.aborted) await this.#play(script, false);
     } catch (error) {
       this.#fail(error, true);
     }
     await resources.facilities.close().catch((error) => this.#errors.add(error as ScopeflowError));
-    const { done, failed } = this.#tally.counts;
+    const { done, upToDate, failed } = this.#tally.counts;
     const timeOf = (id: string): number => Math.round(resources.times.get(id) ?? 0);
     return {
       ok: this.#errors.size === 0,
       outputs: Object.fromEntries([...this.#outputs].map(([name, values]) => [name, values.filter(Boolean)])),
-      files: (this.options.dryRun ? (this.#circuit?.claims.paths ?? []) : results.written).toSorted(naturalOrder),
-      items: { done, upToDate: 0, failed },
+      files: (dryRun ? this.#foreseenFiles() : results.written).toSorted(naturalOrder),
+      upToDate: this.#agenda.upToDate.toSorted(naturalOrder),
+      items: { done, upToDate, failed },
       nodes: Object.fromEntries(this.#nodes.map(({ id }) => [id, { ms: timeOf(id), backend: 'cpu' }])),
       errors: [...this.#errors],
+      ...(dryRun && { plan }),
+      ...(shard && { left }),
     };
+  }
+
+  #foreseenFiles(): string[] {
+    const acting = this.#nodes.filter(({ type }) => type.acts).map(({ id }) => id);
+    return [...this.#agenda.plan.flatMap(({ file }) => file ?? []), ...(this.#circuit?.claims.pathsOf(acting) ?? [])];
+  }
+
+  async #prepare(): Promise<Script> {
+    const { resources, signal, results, keepGoing } = this.#stage;
+    const { list, mayWait } = this.round;
+    const work = new Work(resources, signal);
+    const listings = await (list?.(work) ?? listSources(this.graph, this.#nodes, work));
+    const inputs = new Inputs(this.#nodes, listings, this.round.inputs);
+    inputs.protect(results, keepGoing);
+    const foresight = { groupSizes: new Map(), shared: new Map(), unneededKeys: new Map() };
+    // A node may ask the rig for its optics without driving anything.
+    const premises = this.options.rig && inputAt(resolve(this.options.rig));
+    return { listings, inputs, foresight, agenda: this.#agenda, premises, mayWait };
   }
 
   #fail(error: unknown, isFatal: boolean): void {
@@ -142,55 +207,54 @@ class Run {
   }
 
   /** The keys of a series can depend on its input, and must be known before the wires below it are laid. */
-  async #scout(listings: ReadonlyMap<string, Listing>): Promise<void> {
+  async #scout(script: Script): Promise<void> {
     for (const { id, type } of this.#nodes) {
       if (type.series?.spare && !this.#stage.signal.aborted)
-        await this.#play(listings, true, withUpstream(this.#nodes, [id]));
+        await this.#play(script, true, withUpstream(this.#nodes, [id]));
     }
-    for (const learnt of [this.#foresight.groupSizes, this.#foresight.shared]) learnt.clear();
+    for (const learnt of [script.foresight.groupSizes, script.foresight.shared, this.#agenda]) learnt.clear();
   }
 
-  async #play(listings: ReadonlyMap<string, Listing>, isRehearsal: boolean, nodes = this.#nodes): Promise<void> {
-    const { resources, signal } = this.#stage;
+  async #play(script: Script, isRehearsal: boolean, nodes = this.#nodes): Promise<void> {
+    const { signal } = this.#stage;
+    const { shard } = this.options;
+    const agenda = this.#agenda;
     const stopped = firstValueFrom(fromEvent(signal, 'abort'));
     const scheduler = this.#schedulerFor(isRehearsal);
-    const circuit = (this.#circuit = new Circuit(
-      nodes,
-      listings,
-      { ...this.#stage, isRehearsal },
-      scheduler,
-      this.#foresight,
-      {
-        onError: (error) => this.#fail(error, true),
-        onItem: (keys) => this.#tally.note(keys, 'seen'),
-      },
-    ));
-    for (const [name, outlet] of nodes === this.#nodes ? this.graph.outputs : []) {
-      const values: Output[] = [];
-      this.#outputs.set(name, values);
-      circuit.drain(outlet, ({ keys, files, value }, node) => {
-        const index = values.length++;
-        const { type } = node.type.outputs.get(outlet.port) as Port;
-        return async (pace) => {
-          try {
-            values[index] = {
-              keys,
-              ...(await reported(await value(pace), type, new Work(resources, signal, node, pace))),
-            };
-          } catch (error) {
-            throw blame(error, node.id, files[0]);
-          }
-        };
-      });
+    const stage = { ...this.#stage, isRehearsal, provenanceOf: provenancesIn(this.graph, script.inputs) };
+    const circuit = (this.#circuit = new Circuit(nodes, script, stage, scheduler, {
+      onError: (error) => this.#fail(error, true),
+      onJob: (keys) => this.#tally.note(keys, 'due'),
+    }));
+    if (isRehearsal) {
+      agenda.roles = shard
+        ? rolesIn(shard, nodes, script.listings, circuit.gathers)
+        : (this.round.roles ?? agenda.roles);
+      void circuit.ended.then(() => (agenda.isWhole = nodes === this.#nodes));
     }
+    for (const [name, outlet] of nodes === this.#nodes ? this.graph.outputs : [])
+      this.#outputs.set(name, collect(name, outlet, circuit, agenda, stage));
     await Promise.all([circuit.feed.run(scheduler, signal), circuit.conductor.play()]);
     if (!isRehearsal) await Promise.race([circuit.ended, stopped]);
     await scheduler.idle();
   }
 }
 
-/** Runs a graph. Failures of the run are in the result; it rejects only when it is aborted. */
-export async function runGraph(graph: Graph, options: RunOptions = {}): Promise<RunResult> {
+function checkShard(graph: Graph, { index, count }: Shard): void {
+  if (!Number.isInteger(index) || !Number.isInteger(count) || index < 1 || index > count)
+    throw new UsageError(`there is no shard ${index}/${count}; the shards of N are 1/N to N/N`);
+  if (drivesDevices(graph))
+    throw new UsageError(
+      'a graph with device nodes is never sharded; acquire first, and shard a graph that reads the files',
+    );
+}
+
+/** Runs a graph. Failures of the run are in the result; it rejects only when it is aborted, or for wrong options. */
+export const runGraph = (graph: Graph, options: RunOptions = {}): Promise<RunResult> => runRound(graph, options, {});
+
+/** The same for a run that is one of several, or that makes a part of the results. */
+export async function runRound(graph: Graph, options: RunOptions, round: Round): Promise<RunResult> {
+  if (options.shard) checkShard(graph, options.shard);
   const { threads = availableParallelism(), memory = defaultMemory(), signal, onProgress, onWarning } = options;
   signal?.throwIfAborted();
   const warned = new Set<string>();
@@ -201,7 +265,7 @@ export async function runGraph(graph: Graph, options: RunOptions = {}): Promise<
   const drivers = [...(options.drivers ?? []), ...graph.plugins.flatMap((plugin) => plugin.drivers)];
   const facilities = new Facilities({ ...options, drivers }, warn);
   using resources = new Resources(threads, memory, (message, node) => warn(`node "${node}": ${message}`), facilities);
-  const run = new Run(graph, options, resources);
+  const run = new Run(graph, options, round, resources);
   const watching = interval(PROGRESS_MS).subscribe(() => onProgress?.(run.progress));
   if (signal) watching.add(fromEvent(signal, 'abort').subscribe(() => run.stop()));
   try {

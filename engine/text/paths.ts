@@ -12,3 +12,7 @@ export function stemOf(path: string): string {
   const name = basename(path);
   return name.replace(/(\.companion)?(\.ome)?\.[a-z][a-z0-9]*(\.gz)?$/i, '') || name;
 }
+
+/** Whether an absolute path is a folder itself or lies below it. */
+export const isWithin = (path: string, folder: string): boolean =>
+  path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);

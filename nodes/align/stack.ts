@@ -65,7 +65,7 @@ scm_confocal's \`align_stack\` skips the binning but still multiplies the shifts
     }),
     ...MOVING_PARAMS,
   },
-  async run({ image }, params, work) {
+  async run({ image }, params, work, item) {
     const { reference, binning, upsample, startOffset = [] } = params;
     const { shape } = image.description;
     const isFilm = params.axis === 'T' || (params.axis === 'auto' && shape.t > 1);
@@ -84,7 +84,8 @@ scm_confocal's \`align_stack\` skips the binning but still multiplies the shifts
       picked(image, { c: [channelIndex(image.description, params.channel)] }),
       settings,
     );
-    const rows = (await measureDrift(frames, { ...settings, precision }, work)).map(({ shift, correlation }, frame) => {
+    const drift = await item.cached('drift', () => measureDrift(frames, { ...settings, precision }, work));
+    const rows = drift.map(({ shift, correlation }, frame) => {
       const [dz, dy, dx] = shift.map((steps, axis) => offset[axis] + (binning * steps) / upsample);
       return { t: isFilm ? frame : Math.floor(frame / count), z: frame % count, dz, dy, dx, correlation };
     });

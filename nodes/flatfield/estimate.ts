@@ -35,7 +35,7 @@ correcting by it flattens real contrast: record a flat instead. The node warns i
       help: 'reflect avoids the error near the borders when one side is brighter than the other',
     }),
   },
-  run({ image, dark }, { cutoff, average, edges }) {
+  run({ image, dark }, { cutoff, average, edges }, _, item) {
     const { description } = image;
     const { shape, dtype } = description;
     const light = dark
@@ -49,6 +49,7 @@ correcting by it flattens real contrast: record a flat instead. The node warns i
       average ? binned(light, { t: shape.t, z: shape.z }, 'mean', 'float64') : light,
       cutoff,
       edges,
+      average && shape.t * shape.z > 1 ? item.cached : undefined,
     );
     const highest = levelsOf(smooth, ['c'], async (within, work) => {
       const { min, max } = await statisticsOf(smooth, work, { within });

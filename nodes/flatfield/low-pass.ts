@@ -10,6 +10,7 @@ import { type Image, type Plane, planeByPlane, type Region } from '../../engine/
 import { rowLoop } from '../../engine/expression/rows.js';
 import { joinMoments, type Moments, momentsOf, NO_MOMENTS } from '../../engine/math/moments.js';
 import vectors from '../../engine/math/vectors.wasm.js';
+import type { Subject } from '../../engine/node/define.js';
 import { mapRegions, type RegionArgs } from '../../engine/pixels/map-regions.js';
 import { partAt } from '../../engine/pixels/parts.js';
 import { reduce } from '../../engine/pixels/sweep.js';
@@ -115,11 +116,11 @@ const synthesiseShading = defineKernel(
   },
 );
 
-/** Multiplies each plane's spectrum by max(0, 1 − k²/cutoff²), giving float64. */
-export function lowPassed(image: Image, cutoff: number, edges: ShadingEdges): Image {
+/** Multiplies each plane's spectrum by max(0, 1 − k²/cutoff²), giving float64. `cached` keeps what is left of the spectra. */
+export function lowPassed(image: Image, cutoff: number, edges: ShadingEdges, cached?: Subject['cached']): Image {
   const { shape } = image.description;
   const [alongY, alongX] = [wavesOf(shape.y, cutoff, edges), wavesOf(shape.x, cutoff, edges)];
-  const amplitudesFor = remembered(async (within: Plane, work: Work) => {
+  const analyse = async (within: Plane, work: Work): Promise<Float64Array> => {
     const [present, missing] = [0, 1].map(() => new Float64Array(alongY.length * alongX.length));
     let moments = NO_MOMENTS;
     const fold = (part: Analysis): void => {
@@ -139,7 +140,10 @@ export function lowPassed(image: Image, cutoff: number, edges: ShadingEdges): Im
       const passed = Math.max(0, 1 - (y.frequency ** 2 + x.frequency ** 2) / cutoff ** 2);
       return (value + (moments.sum / moments.count) * missing[i]) * passed * y.norm * x.norm;
     });
-  });
+  };
+  const amplitudesFor = remembered(
+    (plane: Plane, work) => cached?.(JSON.stringify(plane), () => analyse(plane, work)) ?? analyse(plane, work),
+  );
   const description = { ...image.description, dtype: 'float64', kind: 'intensity' } as const;
   return mapRegions(description, planeByPlane(shape), synthesiseShading, async (region, work) => ({
     reads: [],

@@ -18,7 +18,7 @@ siblings of that name.`,
     fields: { type: 'table', help: 'Everything else in the OME-XML, as key and value' },
   },
   params: { path: path({ required: true, help: 'File, folder or pattern' }) },
-  list: (params, work) => listImages(params.path, {}, work),
+  list: (params, work, ignores) => listImages(params.path, {}, work, ignores),
   async run(_, params, work, item) {
     const file = await openFile(item.file ?? params.path, {}, (message) => work.warn(message));
     return {

@@ -67,7 +67,8 @@ whole, or \`trim\`, which cuts the first of T, Z and C that is longer than 1 bef
     if (axes && axes.length !== shape.length)
       throw new ScopeflowError(`axes has ${axes.length} letters and shape ${shape.length} lengths; give one for each`);
   },
-  list: (params, work) => (params.series === 'all' ? listSeries : listImages)(params.path, params, work),
+  list: (params, work, ignores) =>
+    (params.series === 'all' ? listSeries : listImages)(params.path, params, work, ignores),
   async run(_, params, work, { file = params.path, keys }) {
     const warn = (message: string): void => work.warn(message);
     if (params.series !== 'all') return { image: await readImage(file, params, warn) };

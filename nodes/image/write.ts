@@ -1,6 +1,7 @@
 import { ScopeflowError } from '../../engine/errors.js';
 import { keysOutside } from '../../engine/files/pattern.js';
-import { readBack, writeImages, writerFor } from '../../engine/formats/write.js';
+import { readImage } from '../../engine/formats/read.js';
+import { readBack, saysItsLayout, writeImages, writerFor } from '../../engine/formats/write.js';
 import { defineNode } from '../../engine/node/define.js';
 import { boolean, choice, integer, outputPath, param } from '../../engine/node/params.js';
 import { quote } from '../../engine/text/suggest.js';
@@ -61,6 +62,7 @@ angle; all other keys together name its tile.`,
   },
   check: (params) => void writerFor(params.path, params),
   gather: (params, keys) => (writerFor(params.path, params).writes?.gathers ? keysOutside(params.path, keys) : []),
+  reopen: ({ path }) => (saysItsLayout(path) ? { image: () => readImage(path) } : undefined),
   async run({ image }, params, work, item) {
     await item.save(params.path, (staged) => writeImages(image, staged, params, work));
     return { image: () => readBack(params.path, image[0].value) };

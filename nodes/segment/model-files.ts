@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileError, messageOf, ScopeflowError } from '../../engine/errors.js';
 import { allowed } from '../../engine/files/confine.js';
-import { stampOf } from '../../engine/files/record.js';
+import { stampOf } from '../../engine/files/stamps.js';
 import { decodeText } from '../../engine/text/decode.js';
 import { type StarSettings, USUAL } from './stars.js';
 

@@ -37,7 +37,7 @@ with a leading zero, such as \`007\`, make it text. A pattern or a folder gives 
     header: boolean({ default: true, help: 'Whether the first row names the columns' }),
     text: list('text', { help: 'Columns to keep as text even if they look like numbers' }),
   },
-  list: ({ path }) => Promise.resolve(listFiles(path, { accepts: isTableFile })),
+  list: ({ path }, _, ignores) => Promise.resolve(listFiles(path, { accepts: isTableFile, ignores })),
   run: async (_, { decimal, ...options }, work, item) => ({
     table: await work.timed(() =>
       readTable(item.file as string, { ...options, decimal: decimal === 'auto' ? undefined : decimal }, work),

@@ -27,6 +27,7 @@ gets an apostrophe in front, which \`table.read\` takes off. [Tables](tables.md)
       throw new ScopeflowError('a comma cannot part both cells and decimals; set "delimiter" to ";"');
   },
   gather: ({ path }, keys) => keysOutside(path, keys),
+  reopen: ({ path, ...options }, work) => ({ table: () => readTable(path, options, work) }),
   async run({ table }, { path, ...options }, work, item) {
     const whole = concatenated(table);
     await work.timed(() => item.save(path, (staged) => writeTable(staged, whole, options, work.signal)));

@@ -9,6 +9,7 @@ if (chosen.some((name) => !known.includes(name))) {
   console.error(`The benchmarks are: ${known.join(', ')}`);
   process.exit(2);
 }
+process.env.SCOPEFLOW_CACHE = 'off';
 console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}`);
 for (const name of chosen) {
   try {

@@ -29,6 +29,8 @@ export function timed(command: Entrant, folder: string): { seconds: number; mega
   const { status, stderr } = spawnSync(program, words, {
     cwd: folder,
     encoding: 'utf8',
+    // A cache is written as usual, but goes with `out`.
+    env: { ...process.env, SCOPEFLOW_CACHE: join(folder, 'out', '.cache') },
     stdio: ['ignore', 'ignore', 'pipe'],
   });
   const seconds = (performance.now() - start) / 1000;

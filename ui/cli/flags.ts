@@ -16,6 +16,12 @@ export function portNumber(text: string): number {
   throw new InvalidArgumentError('It must be a whole number from 0 to 65535.');
 }
 
+export function shardOf(text: string): { index: number; count: number } {
+  const [index, count] = /^(\d{1,9})\/(\d{1,9})$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError('It must be I/N with I from 1 to N, such as 2/8.');
+}
+
 export function byteCount(text: string): number {
   const bytes = parseBytes(text) ?? 0;
   if (bytes >= LEAST_MEMORY) return bytes;

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
-import { Command, CommanderError, Option } from 'commander';
+import { Argument, Command, CommanderError, Option } from 'commander';
 import { errorCode } from '../../engine/errors.js';
 import { VERSION } from '../../engine/version.js';
-import { byteCount, collect, portNumber, positiveCount } from './flags.js';
+import { byteCount, collect, portNumber, positiveCount, shardOf } from './flags.js';
 import { EXIT, reportError } from './report.js';
 import { withSlixFlags } from './slix/flags.js';
 
@@ -48,8 +48,9 @@ withResources(withSettings(program.command('run')))
   .description('run a graph')
   .argument('<graph>', 'a graph file, or the name of a bundled graph')
   .option('--json', 'print the result as one JSON document')
-  .option('--dry-run', 'check the inputs and list the files that would be written')
-  .option('--force', 'replace files that scopeflow did not write')
+  .option('--dry-run', 'check the inputs, and say what is out of date and why')
+  .option('--force', 'compute everything again, and replace files that scopeflow did not write')
+  .option('--shard <I/N>', 'do the Ith of N parts of the batch; a plain run then gathers them', shardOf)
   .option('--keep-going', 'go on with the other items when one fails')
   .option('--rig <file>', 'the microscope to use; by default the simulated one')
   .option('--overwrite-acquired', 'replace acquired data')
@@ -96,6 +97,13 @@ program
   .argument('<file>', 'an image file or a Zarr folder')
   .option('--json', 'print the description as JSON')
   .action(action(() => import('./commands/info.js')));
+
+program
+  .command('cache')
+  .description('show the disk cache, or empty it')
+  .addArgument(new Argument('[action]', 'clear empties it').choices(['clear']))
+  .option('--json', 'print the figures as JSON')
+  .action(action(() => import('./commands/cache.js')));
 
 withSlixFlags(withResources(program.command('slix')))
   .description('make the maps of scattered light imaging, with the flags and files of SLIXParameterGenerator')

@@ -7,7 +7,10 @@ import { EXIT, reportError, say } from './report.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-export interface PerformFlags extends Pick<RunOptions, 'threads' | 'memory' | 'force' | 'keepGoing' | 'dryRun'> {
+export interface PerformFlags extends Pick<
+  RunOptions,
+  'threads' | 'memory' | 'force' | 'keepGoing' | 'dryRun' | 'shard'
+> {
   readonly verbose?: boolean;
 }
 

@@ -6,7 +6,7 @@ import { driversOf, loadGraph } from '../../load.js';
 import { perform, type PerformFlags } from '../perform.js';
 import { printJson, say } from '../report.js';
 import { type SettingFlags, settingsOf } from '../settings.js';
-import { jsonOf, printSummary } from '../summary.js';
+import { jsonOf, printSummary, tallyInWords } from '../summary.js';
 
 /** Runs a graph, prints what came of it, and gives the exit status. */
 export async function runAndReport(
@@ -17,9 +17,9 @@ export async function runAndReport(
   try {
     const { status, result } = await perform(await load(), flags);
     if (flags.json) printJson(result ? jsonOf(result) : { ok: false, errors: ['interrupted'] });
-    else if (result) printSummary(result, flags.dryRun);
-    const { done, failed } = result?.items ?? { done: 0, failed: 0 };
-    if (done + failed > 1 && !flags.json) say(`${done} items done${failed > 0 ? `, ${failed} failed` : ''}`);
+    else if (result) printSummary(result);
+    const tally = result && !flags.json && tallyInWords(result);
+    if (tally) say(tally);
     return status;
   } catch (error) {
     const isRefusal = error instanceof GraphError || error instanceof UsageError;
