@@ -62,7 +62,7 @@ export function graphText(graph: Graph): string {
   const outParam = out !== undefined && {
     out: { type: 'path', default: literal(out), description: 'Folder for the results' },
   };
-  const params = { ...(hasDollar && { dollar: { type: 'string', default: '$' } }), ...outParam };
+  const params = { ...(hasDollar ? { dollar: { type: 'string', default: '$' } } : {}), ...outParam };
   const document = new Document(
     {
       scopeflow: FORMAT_VERSION,

@@ -86,9 +86,10 @@ describeIf(process.platform !== 'win32', 'signals', 'Ctrl+C', () => {
     ]);
     const child = spawn(process.execPath, [CLI, 'run', 'g.yaml', ...endless], { cwd: folder, stdio: 'ignore' });
     const exit = once(child, 'exit');
-    while (filesBelow(folder).length === 1 && child.exitCode === null) await sleep(20);
+    const files = () => filesBelow(folder).filter((file) => !file.includes('.scopeflow/values/'));
+    while (!files().some((file) => file.includes('.partial/')) && child.exitCode === null) await sleep(20);
     child.kill('SIGINT');
-    expect([(await exit)[0], filesBelow(folder)]).toEqual([130, ['g.yaml']]);
+    expect([(await exit)[0], files()]).toEqual([130, ['g.yaml']]);
   });
 });
 
