@@ -1,8 +1,9 @@
-import { messageOf } from '../../engine/errors.js';
+import { messageOf, ScopeflowError } from '../../engine/errors.js';
 import { type Clock, RealClock, VirtualClock } from '../devices/clock.js';
 import type { Kind, Kinds } from '../devices/driver.js';
 import type { Rig, RigDevice } from '../rig/rig.js';
 import { Simulator } from '../simulator/simulator.js';
+import { guardProcess } from './guard.js';
 import { Light } from './light.js';
 import { lockRig } from './lock.js';
 
@@ -36,6 +37,17 @@ export class Connections {
   }
 
   static async open(rig: Rig, options: ConnectOptions): Promise<Connections> {
+    // A stage that is finding its reference moves while it is opened, and Ctrl-C must stop it.
+    const cancel = new AbortController();
+    const opening = Connections.#openAll(rig, options, cancel.signal);
+    using _guard = guardProcess(async (cause) => {
+      cancel.abort(new ScopeflowError(`connecting was stopped by ${cause}`));
+      await opening;
+    });
+    return await opening;
+  }
+
+  static async #openAll(rig: Rig, options: ConnectOptions, signal: AbortSignal): Promise<Connections> {
     const lock = rig.file === undefined ? undefined : lockRig(rig.file);
     let connections: Connections | undefined;
     try {
@@ -44,7 +56,7 @@ export class Connections {
       // The card comes first, so that the light is out even if another device does not answer.
       const isCard = ({ name }: RigDevice): number => Number(name === rig.sweep?.device);
       for (const device of [...rig.devices.values()].sort((a, b) => isCard(b) - isCard(a)))
-        await connections.#open(device);
+        await connections.#open(device, signal);
       return connections;
     } catch (error) {
       if (connections) await connections.close();
@@ -70,13 +82,14 @@ export class Connections {
     this.#lock = undefined;
   }
 
-  async #open(device: RigDevice): Promise<void> {
+  async #open(device: RigDevice, signal: AbortSignal): Promise<void> {
     const { name, axes, positions, driver, settings } = device;
     try {
       const real = await driver?.open(settings, {
         name,
         axes,
         positions,
+        signal,
         warn: this.options.warn,
         inspecting: this.options.inspecting,
       });
@@ -86,7 +99,7 @@ export class Connections {
       );
       if (name === this.rig.sweep?.device) await this.light.dark();
     } catch (error) {
-      if (!this.options.onFailure) throw error;
+      if (!this.options.onFailure || signal.aborted) throw error;
       this.options.onFailure(device, error);
     }
   }

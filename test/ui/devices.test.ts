@@ -1,4 +1,5 @@
-import { execFile } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it } from '@jest/globals';
@@ -81,6 +82,19 @@ describeWithPtys('with emulated devices', () => {
     expect(stdout).toMatch(/^ +wheel +ludl +FAILED\n.*\n +stage +pi-gcs +ok +.*C-884.*\n +x 1500 µm, rot 45°$/m);
     expect(stderr).toMatch(/^warning: device "stage".*unreferenced.*\nerror: device "wheel".*\nerror: device "focus"/);
     expect([pi.motors[1].target, bus.servos[1].motor.target]).toEqual([1.5, 2048]);
+  });
+
+  it('stops a search for the reference on Ctrl-C', async () => {
+    const [pi, stage] = await start('pi-gcs', { reference: 'switch' });
+    pi.unreferenced.add('1');
+    pi.isJammed = true;
+    const cwd = folderWith({
+      'graph.yaml': 'scopeflow: 1\nnodes: { where: { type: stage.position } }\noutputs: { x: where.x }',
+      'rig.yaml': rigFile({ devices: { stage }, axes: { x: { device: 'stage', axis: '1', min: 0, max: 500 } } }),
+    });
+    const child = spawn(process.execPath, [CLI, 'run', 'graph.yaml', '--rig', 'rig.yaml'], { cwd, stdio: 'ignore' });
+    void pi.hears(/^FRF 1/).then(() => child.kill('SIGINT'));
+    expect([(await once(child, 'exit'))[0], pi.commands.at(-2), pi.motors[1].isMoving]).toEqual([130, 'STP', false]);
   });
 
   it("moves a stage with the graph of the manual's check-list", async () => {

@@ -1,15 +1,29 @@
+import { bisectLeft } from 'd3-array';
 import { decodeText } from '../../../engine/text/decode.js';
 import type { ReceivedLine } from '../../devices/instrument.js';
 
-/** What an instrument has sent and nobody has read, with the time of each piece. Bytes are Latin-1 text. */
+/** What an instrument has sent and nobody has read. It can come a byte at a time for hours, so a piece is no object. */
 export class Inbox {
-  /** In bytes. */
-  size = 0;
-  private pieces: { bytes: string; readonly time: number }[] = [];
+  private buffer = Buffer.alloc(0);
+  /** Places count from the first byte ever received: that of the buffer's start, the first unread byte, and the end. */
+  private origin = 0;
+  private start = 0;
+  private end = 0;
+  /** Where each piece ends, and when it came. */
+  private ends: number[] = [];
+  private times: number[] = [];
 
+  /** In bytes. */
+  get size(): number {
+    return this.end - this.start;
+  }
+
+  /** `bytes` is Latin-1 text. */
   add(bytes: string, time: number): void {
-    this.pieces.push({ bytes, time });
-    this.size += bytes.length;
+    if (this.end + bytes.length - this.origin > this.buffer.length) this.makeRoom(bytes.length);
+    this.end += this.buffer.write(bytes, this.end - this.origin, 'latin1');
+    this.ends.push(this.end);
+    this.times.push(time);
   }
 
   /**
@@ -17,38 +31,39 @@ export class Inbox {
    * once all are there; until then it gives how many are.
    */
   search(terminator: string, count: number): () => ReceivedLine[] | number {
-    const ending = Buffer.from(terminator).toString('latin1');
+    const ending = Buffer.from(terminator);
     const lines: ReceivedLine[] = [];
-    // The unfinished line: `tail` is where a split terminator may have begun.
-    let [head, tail, next] = ['', '', 0];
+    let [lineStart, from] = [this.start, this.start];
     return () => {
-      for (; next < this.pieces.length; next++) {
-        const { bytes, time } = this.pieces[next];
-        tail += bytes;
-        for (let end; (end = tail.indexOf(ending)) >= 0;) {
-          lines.push({ text: textOf(head + tail.slice(0, end), terminator), time });
-          [head, tail] = ['', tail.slice(end + ending.length)];
-          if (lines.length < count) continue;
-          this.drop(next, tail);
-          return lines;
+      while (lines.length < count) {
+        const found = this.slice(from, this.end).indexOf(ending);
+        if (found < 0) {
+          from = Math.max(from, this.end - ending.length + 1);
+          return lines.length;
         }
-        const certain = Math.max(0, tail.length - ending.length + 1);
-        [head, tail] = [head + tail.slice(0, certain), tail.slice(certain)];
+        const text = decodeText(this.slice(lineStart, from + found));
+        lineStart = from += found + ending.length;
+        // An Arduino's `println` ends a line with CR LF, which nobody means to keep half of.
+        lines.push({
+          text: terminator === '\n' ? text.replace(/\r$/, '') : text,
+          time: this.times[bisectLeft(this.ends, from)],
+        });
       }
-      return lines.length;
+      this.start = lineStart;
+      return lines;
     };
   }
 
-  /** Forgets all up to this piece, but for its `rest`. */
-  private drop(last: number, rest: string): void {
-    for (let index = 0; index <= last; index++) this.size -= this.pieces[index].bytes.length;
-    this.size += rest.length;
-    this.pieces[last].bytes = rest;
-    this.pieces.splice(0, last);
+  private slice(from: number, to: number): Buffer {
+    return this.buffer.subarray(from - this.origin, to - this.origin);
   }
-}
 
-/** An Arduino's `println` ends a line with CR LF, which nobody means to keep half of. */
-function textOf(bytes: string, terminator: string): string {
-  return decodeText(Buffer.from(terminator === '\n' ? bytes.replace(/\r$/, '') : bytes, 'latin1'));
+  /** Also forgets what has been read. */
+  private makeRoom(length: number): void {
+    const buffer = Buffer.alloc(2 * (this.size + length));
+    this.slice(this.start, this.end).copy(buffer);
+    const first = bisectLeft(this.ends, this.start);
+    [this.buffer, this.origin] = [buffer, this.start];
+    [this.ends, this.times] = [this.ends.slice(first), this.times.slice(first)];
+  }
 }

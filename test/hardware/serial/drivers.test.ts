@@ -1,5 +1,6 @@
 import { afterEach, describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
+import { Inbox } from '../../../hardware/drivers/serial/inbox.js';
 import { EMULATORS } from '../../support/emulators/index.js';
 import { plug } from './fake-port.js';
 import { closeAll, failureOf, open } from './open.js';
@@ -232,6 +233,18 @@ describe('an instrument', () => {
       expect((await Promise.all(reads)).flat()).toEqual(texts);
     });
     await fc.assert(property);
+  });
+
+  it('times each line by the piece that ends it', () => {
+    const inbox = new Inbox();
+    for (const [time, piece] of ['a', '\r', '\nb\r\nc', 'd\r'].entries()) inbox.add(piece, time);
+    expect(inbox.search('\r\n', 1)()).toEqual([{ text: 'a', time: 2 }]);
+    inbox.add(`\n${'e'.repeat(99)}`, 7);
+    expect(inbox.search('\r\n', 2)()).toEqual([
+      { text: 'b', time: 2 },
+      { text: 'cd', time: 7 },
+    ]);
+    expect(inbox.size).toBe(99);
   });
 
   it("reads an Arduino's lines and an old instrument's degree sign", async () => {
