@@ -16,6 +16,8 @@ export { defineDriver, type Driver, type Opening } from '../hardware/devices/dri
 export type { Instrument } from '../hardware/devices/instrument.js';
 export type { Selector } from '../hardware/devices/selector.js';
 export type { Position, Stage } from '../hardware/devices/stage.js';
+export { cameraFrame } from '../hardware/devices/camera.js';
+export { defineDriver } from '../hardware/devices/driver.js';
 export { loadGraph, type LoadOptions } from './load.js';
 
 /** The kinds of parameter for `defineNode` and `defineDriver`. */

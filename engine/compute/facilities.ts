@@ -10,6 +10,8 @@ export interface Premises {
   readonly overwriteAcquired?: boolean;
   /** Asks the operator to do something by hand, and resolves when that is done. */
   readonly prompt?: (request: string, signal?: AbortSignal) => Promise<void>;
+  /** @internal The facilities that the caller has open already, and closes itself. */
+  readonly lent?: ReadonlyMap<Facility, unknown>;
 }
 
 /** Something that the nodes of a run share, such as the microscope. It is opened when the first of them asks. */
@@ -25,12 +27,11 @@ export class Facilities {
   constructor(
     readonly premises: Premises = {},
     readonly warn: (message: string) => void = () => {},
-    /** Those that the caller has open already, and closes itself. */
-    private readonly lent: ReadonlyMap<Facility, unknown> = new Map(),
   ) {}
 
   use<T>(facility: Facility<T>): Promise<T> {
-    if (this.lent.has(facility)) return Promise.resolve(this.lent.get(facility) as T);
+    const { lent } = this.premises;
+    if (lent?.has(facility)) return Promise.resolve(lent.get(facility) as T);
     if (!this.#opened.has(facility)) this.#opened.set(facility, (async () => facility.open(this))());
     return this.#opened.get(facility) as Promise<T>;
   }

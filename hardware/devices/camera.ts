@@ -1,4 +1,4 @@
-import type { Block } from '../../engine/compute/block.js';
+import { Block } from '../../engine/compute/block.js';
 import type { Device } from './device.js';
 
 export interface CameraSetup {
@@ -24,6 +24,9 @@ export interface CameraReadout {
   /** For the image's metadata. */
   readonly notes?: Readonly<Record<string, string>>;
 }
+
+/** A frame for `Camera.next`, with a copy of these pixels, row after row. */
+export const cameraFrame = (pixels: Uint16Array, width: number): Block<'uint16'> => Block.from('uint16', pixels, width);
 
 export interface Camera extends Device {
   /** Discards stale frames and starts to capture. */

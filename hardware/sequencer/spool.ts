@@ -29,6 +29,8 @@ export class Spool {
   #size = 0;
   #isClosed = false;
 
+  constructor(private readonly memory = MEMORY_BYTES) {}
+
   /** `saved` reads the frame from a file that it is going to anyway. `room` resolves when older frames have made way. */
   keep(frame: Block, saved?: FrameReader): { read: FrameReader; room: Promise<unknown> } {
     const kept: Kept = { block: frame.retain(), elsewhere: saved };
@@ -36,7 +38,7 @@ export class Spool {
     this.#bytes += frame.byteLength;
     const leaving: Promise<void>[] = [];
     for (const oldest of this.#recent) {
-      if (this.#bytes <= MEMORY_BYTES || oldest === kept) break;
+      if (this.#bytes <= this.memory || oldest === kept) break;
       this.#recent.delete(oldest);
       this.#bytes -= oldest.block?.byteLength ?? 0;
       leaving.push(this.#evict(oldest));

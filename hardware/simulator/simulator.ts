@@ -43,7 +43,7 @@ export class Simulator implements Disposable {
     private readonly rig: Rig,
     private readonly clock: Clock,
   ) {
-    this.world = new World(rig);
+    this.world = new World(rig, clock);
     const { log } = rig.simulation;
     if (log === undefined) return;
     try {

@@ -1,4 +1,5 @@
 import { Subject } from 'rxjs';
+import type { Clock } from '../devices/clock.js';
 import type { Waveforms } from '../devices/daq.js';
 import { STAGE_AXES, type StageAxis } from '../devices/stage.js';
 import { ETL_OF, simulatedEtlValues } from '../rig/etl-table.js';
@@ -7,10 +8,15 @@ import type { Beam, Detuning, Scene } from './optics.js';
 
 export const START: Scene['position'] = { x: 0, y: 0, z: 0, f: 5000, rot: 0 };
 
+/** In µm. */
+const DRIFT_RADIUS = 15;
+
 /** What lies on the simulated stage, and how imperfect the microscope is. */
 export interface Sample extends Pick<Scene, 'specimen' | 'seed' | 'shading'> {
   /** In µm, root mean square. */
   readonly stageError: number;
+  /** In µm a second. */
+  readonly drift: number;
 }
 
 const wavelengthOf = (laser: string): number => Number(/\d{3}/.exec(laser)?.[0] ?? 488);
@@ -35,9 +41,12 @@ export class World {
   /** The counter line of each pulse. */
   readonly pulses = new Subject<string>();
 
-  constructor(readonly rig: Rig) {
+  constructor(
+    readonly rig: Rig,
+    private readonly clock: Clock,
+  ) {
     const { specimen, seed, stageError } = rig.simulation;
-    this.sample = { specimen, seed, stageError, shading: 0 };
+    this.sample = { specimen, seed, stageError, shading: 0, drift: 0 };
     ({ filter: this.filter, zoom: this.zoom } = rig.defaults);
   }
 
@@ -70,7 +79,11 @@ export class World {
       return isSeen ? [{ wavelength, dose: (intensity * exposure) / 0.02 }] : [];
     });
     const sheets = this.openSides.map((side) => this.#detuning(side, pixelSize));
-    return { ...this.sample, position: this.position, pixelSize, width, height, beams, sheets };
+    // Along a wide circle, so that it neither runs straight nor leaves for good.
+    const turn = (this.sample.drift * this.clock.now()) / DRIFT_RADIUS;
+    const { x, y, ...rest } = this.position;
+    const position = { ...rest, x: x - DRIFT_RADIUS * Math.sin(turn), y: y - DRIFT_RADIUS * (1 - Math.cos(turn)) };
+    return { ...this.sample, position, pixelSize, width, height, beams, sheets };
   }
 
   #samplesOn(line: string): Float64Array {

@@ -13,6 +13,7 @@ export const set = defineNode({
     specimen: choice(['beads', 'cells'], { help: 'What lies on the stage' }),
     seed: integer({ minimum: 0, help: 'Another seed gives another specimen of that kind' }),
     stageError: number({ minimum: 0, unit: 'µm', help: 'How far x and y land from where they say, root mean square' }),
+    drift: number({ minimum: 0, unit: 'µm/s', help: 'How fast the specimen wanders in x and y' }),
     shading: number({ minimum: 0, maximum: 1, help: 'The share of the light that is lost in the corners' }),
   },
   run: (_, params, work) =>
