@@ -1,12 +1,43 @@
 # yaml-language-server: $schema=../schemas/graph.schema.json
 scopeflow: 1
-title: A tour on a simulated specimen, which needs no data
+title: A tour from the simulated camera to the figure, which needs no data
 params:
   out: { type: path, default: out/demo, description: Folder for the results }
 nodes:
+  specimen:
+    type: simulator.set
+    with: { specimen: cells, shading: 0.5, drift: 0.5 }
+  field:
+    type: plan.stack
+    with:
+      zStart: 0
+      zEnd: 0
+      zoom: 5x
+      channels: [{ laser: 405 nm, filter: 515LP }, { laser: 561 nm, filter: 594LP }]
+  plan:
+    type: plan.timelapse
+    in: { table: field }
+    with: { count: 12, interval: 2 }
+  camera:
+    type: acquire.stacks
+    in: { table: plan }
+    after: [specimen]
+  colours:
+    type: image.stack
+    in: { image: camera }
+    with: { key: channel, axis: C }
+  frames:
+    type: image.stack
+    in: { image: colours }
+    with: { axis: T }
+  timed:
+    type: image.set-scale
+    in: { image: frames }
+    with: { timeStep: 2 }
   film:
-    type: image.simulate
-    with: { frames: 12, shading: 0.5, drift: 2 }
+    type: image.rename-channels
+    in: { image: timed }
+    with: { names: [nuclei, spots] }
 
   shading:
     type: flatfield.estimate

@@ -7,7 +7,7 @@ if (isDemo) process.argv.push('run', 'demo');
 await import('../dist/cli.js');
 if (isDemo && !process.exitCode) {
   console.error(`
-The demo corrected and aligned a simulated film, then found its nuclei and measured colocalisation in each.
+The demo took a film on the simulated microscope, corrected and aligned it, then measured colocalisation in each nucleus.
 The results are in out/demo: start with before.png, after.png and nuclei.png. Then try:
 
   npm start -- run preprocess --set input=YOUR_STACK.tif   flat-field, align and bin your own data

@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from '@jest/globals';
 import { filesBelow, folderWith, ROOT } from '../support/folders.js';
-import { graphOf, runNode } from '../support/graphs.js';
+import { graphOf } from '../support/graphs.js';
 
-it('runs the demo where `npm start` was typed, and finds the simulated nuclei', async () => {
+it('runs the demo where `npm start` was typed, and finds the simulated nuclei', () => {
   const folder = folderWith();
   const { status, stdout, stderr } = spawnSync(process.execPath, ['scripts/start.js'], {
     cwd: ROOT,
@@ -23,9 +23,9 @@ it('runs the demo where `npm start` was typed, and finds the simulated nuclei', 
     'film.ome.tif',
     'nuclei.png',
   ]);
-  // Aligning trims the field, and a nucleus that the border cuts is found though its centre may be outside.
-  const { table } = await runNode('image.simulate', {}, {}, { outputs: ['table'] });
-  expect(Math.abs(Number(/nuclei: (\d+)/.exec(stdout)[1]) / table.label.length - 1)).toBeLessThan(0.15);
+  // There is a cell to each square of 26 µm. Aligning trims the field, and nuclei that the border cuts count too.
+  const cells = (512 * 384) / 26 ** 2;
+  expect(Math.abs(Number(/nuclei: (\d+)/.exec(stdout)[1]) / cells - 1)).toBeLessThan(0.15);
 });
 
 it.each([
