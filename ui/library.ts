@@ -10,14 +10,12 @@ export { defineNode, type NodeType } from '../engine/node/define.js';
 export { mapPixels } from '../engine/pixels/map-pixels.js';
 export { mapPlanes, mapStrips, type PlaneArgs, type StripArgs } from '../engine/pixels/own-kernels.js';
 export { runGraph, type RunOptions, type RunResult } from '../engine/run/run.js';
-export type { Camera } from '../hardware/devices/camera.js';
+export { type Camera, cameraFrame } from '../hardware/devices/camera.js';
 export type { Daq } from '../hardware/devices/daq.js';
 export { defineDriver, type Driver, type Opening } from '../hardware/devices/driver.js';
 export type { Instrument } from '../hardware/devices/instrument.js';
 export type { Selector } from '../hardware/devices/selector.js';
 export type { Position, Stage } from '../hardware/devices/stage.js';
-export { cameraFrame } from '../hardware/devices/camera.js';
-export { defineDriver } from '../hardware/devices/driver.js';
 export { loadGraph, type LoadOptions } from './load.js';
 
 /** The kinds of parameter for `defineNode` and `defineDriver`. */

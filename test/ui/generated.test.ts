@@ -36,8 +36,8 @@ describe('the published schema', () => {
 });
 
 it('has every node in the folder of its family, with help and valid defaults', async () => {
-  for (const [family, load] of Object.entries(FAMILIES)) {
-    expect((await load()).default.filter(({ type }) => !type.startsWith(`${family}.`))).toEqual([]);
+  for (const load of Object.values(FAMILIES)) {
+    expect((await load()).default.filter(({ type }) => FAMILIES[type.split('.')[0]] !== load)).toEqual([]);
   }
   for (const { type, summary, params, inputs } of await new Catalogue(FAMILIES).all()) {
     expect(summary).toMatch(/^[A-Z].*\.$/);
