@@ -26,8 +26,10 @@ export const FAMILIES: Families = {
   sli: () => import('./sli/index.js'),
   stage: devices,
   stitch: () => import('./stitch/index.js'),
+  spots: () => import('./spots/index.js'),
   table: () => import('./table/index.js'),
   threshold: () => import('./threshold/index.js'),
+  traces: () => import('./traces/index.js'),
   zoom: devices,
   waveform: () => import('./waveform/index.js'),
 };

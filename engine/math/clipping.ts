@@ -35,7 +35,8 @@ export function* clipping(sigmas: number): Generator<Bounds, Spread, Spread> {
   return spread;
 }
 
-function clipped(sigmas: number, spreadWithin: (bounds: Bounds) => Spread): Spread {
+/** The same for values whose spread can be had at once. */
+export function clipped(sigmas: number, spreadWithin: (bounds: Bounds) => Spread): Spread {
   const rounds = clipping(sigmas);
   let step = rounds.next();
   while (!step.done) step = rounds.next(spreadWithin(step.value));
@@ -77,10 +78,10 @@ function clippedOfFloats(floats: Block<'float64'>, sigmas: number): Spread {
     let n = 0;
     for (let i = 0; i < from.length; i++) if (from[i] >= low && from[i] <= high) values[n++] = from[i];
     [count, last] = [n, [low, high]];
-    const { std } = statisticsFrom(
+    const { std, min, max } = statisticsFrom(
       momentsOf(Block.borrow({ dtype: 'float64', address: kept.address, width: n, height: 1 })),
     );
-    return { count, median: percentileInPlace(values.subarray(0, n), 50), std };
+    return { count, median: percentileInPlace(values.subarray(0, n), 50), std: min === max ? 0 : std };
   });
 }
 

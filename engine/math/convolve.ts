@@ -68,7 +68,7 @@ export const staggered = (width: number): number => 32 * Math.ceil(width / 32) +
 /** to[i] = Σ weights[k] · (from + offsets[k])[i], by address. The offsets are uint32, in bytes. */
 type WeightedSum = (to: number, count: number, from: number, offsets: number) => void;
 
-function weightedSum(weights: readonly number[], precision: FloatType): WeightedSum & Disposable {
+export function weightedSum(weights: readonly number[], precision: FloatType): WeightedSum & Disposable {
   const [size, taps] = [bytesOf(precision), weights.length];
   const factors = Block.from(precision, weights);
   const isSymmetric = taps % 2 === 1 && weights.every((weight, tap) => weight === weights[taps - 1 - tap]);

@@ -1,7 +1,7 @@
 import type { Block } from '../compute/block.js';
 import { bytesOf, type FloatType } from '../data/dtype.js';
 import { rowLoop } from '../expression/rows.js';
-import { peakOnGrid, type Vector } from './correlation-grid.js';
+import { type FineGrid, peakOnGrid, type Vector } from './correlation-grid.js';
 import correlation from './correlation.wasm.js';
 import { forwardFft, inverseFft, newSpectrum, type PanelSource } from './fft.js';
 import type { Extent } from './extent.js';
@@ -14,7 +14,16 @@ const WEAKEST = 1e-12;
 /** Correlations this close, as a share of the highest possible, differ only by rounding. */
 const TIE = { float32: 0, float64: 1e-13 };
 
+/** A 3-D grid with more points than this along an axis is climbed, not searched whole. */
+const MOST_POINTS = 24;
+const MOST_CLIMBS = 16;
+
 type Spectrum = Block<FloatType>;
+
+interface Peak {
+  readonly shift: Vector;
+  readonly value: number;
+}
 
 /**
  * Fills `spectrum` with the transform of a frame, scaled to mean 0 and variance 1. Returns false, and fills nothing,
@@ -44,12 +53,7 @@ function whitened(plain: PanelSource, panels: number, elements: number): PanelSo
 const signed = (index: number, length: number): number => (index > length / 2 ? index - length : index);
 
 /** The first highest value of the inverse transform, and its shift. */
-function wholePixelPeak(
-  extent: Extent,
-  dtype: FloatType,
-  source: PanelSource,
-  tie: number,
-): { shift: Vector; value: number } {
+function wholePixelPeak(extent: Extent, dtype: FloatType, source: PanelSource, tie: number): Peak {
   const { depth, height, width } = extent;
   using scratch = newSpectrum(extent, dtype);
   let [value, bestRow, bestColumn] = [-Infinity, 0, 0];
@@ -64,6 +68,37 @@ function wholePixelPeak(
     shift: [signed(Math.floor(bestRow / height), depth), signed(bestRow % height, height), signed(bestColumn, width)],
     value,
   };
+}
+
+/**
+ * The peak on a fine grid in 3-D, without visiting its millions of points. The correlation has no detail finer than a
+ * pixel, so a coarse grid finds the hill, and small windows of the fine one climb it.
+ */
+function climbedPeak(search: (grid: FineGrid) => Peak, { centre, points, upsample }: FineGrid): Peak {
+  const stride = Math.round(Math.sqrt(points / 1.5));
+  const [lowest, highest] = [stride - Math.floor(points / 2), Math.ceil(points / 2) - 1 - stride];
+  const stepsTo = (shift: Vector): number[] => shift.map((at, axis) => Math.round((at - centre[axis]) * upsample));
+  const windowAt = (shift: Vector): number[] => stepsTo(shift).map((step) => Math.min(Math.max(step, lowest), highest));
+  const shiftAt = (steps: number[]): Vector =>
+    steps.map((step, axis) => (centre[axis] * upsample + step) / upsample) as unknown as Vector;
+  let peak = search({ centre, points: Math.ceil(points / stride), upsample: upsample / stride });
+  for (let climb = 0; climb < MOST_CLIMBS; climb++) {
+    const middle = windowAt(peak.shift);
+    peak = search({ centre: shiftAt(middle), points: 2 * stride + 1, upsample });
+    if (windowAt(peak.shift).every((step, axis) => Math.abs(step - middle[axis]) <= 0.6 * stride)) break;
+  }
+  return { shift: shiftAt(stepsTo(peak.shift)), value: peak.value };
+}
+
+const crossPowerOf =
+  (extent: Extent, a: Spectrum, b: Spectrum): PanelSource =>
+  (panel, address) =>
+    correlation().crossPower(bytesOf(a.dtype), address, a.at(panel), b.at(panel), extent.depth * extent.height);
+
+/** Pearson's r of two results of `frameSpectrum`, once the second is moved, circularly, by a shift. */
+export function correlationAt(extent: Extent, a: Spectrum, b: Spectrum, shift: Vector): number {
+  const { value } = peakOnGrid(extent, a.dtype, crossPowerOf(extent, a, b), { centre: shift, points: 1, upsample: 1 });
+  return Math.min(value / (extent.depth * extent.height * extent.width) ** 2, 1);
 }
 
 export interface Step {
@@ -83,14 +118,16 @@ export function stepBetween(
   const { dtype } = a;
   const elements = extent.depth * extent.height;
   const pixels = elements * extent.width;
-  const plain: PanelSource = (panel, address) =>
-    correlation().crossPower(bytesOf(dtype), address, a.at(panel), b.at(panel), elements);
+  const plain = crossPowerOf(extent, a, b);
   const source = whiten ? whitened(plain, a.height, elements) : plain;
   let peak = wholePixelPeak(extent, dtype, source, TIE[dtype] * (whiten ? pixels : pixels ** 2));
-  if (upsample > 1)
-    peak = peakOnGrid(extent, dtype, source, { centre: peak.shift, points: Math.ceil(1.5 * upsample), upsample });
-  if (whiten) peak = peakOnGrid(extent, dtype, plain, { centre: peak.shift, points: 1, upsample: 1 });
-  return { shift: peak.shift, correlation: Math.min(peak.value / pixels ** 2, 1) };
+  if (upsample > 1) {
+    const search = (grid: FineGrid): Peak => peakOnGrid(extent, dtype, source, grid);
+    const grid = { centre: peak.shift, points: Math.ceil(1.5 * upsample), upsample };
+    peak = extent.depth > 1 && grid.points > MOST_POINTS ? climbedPeak(search, grid) : search(grid);
+  }
+  const { shift, value } = peak;
+  return { shift, correlation: whiten ? correlationAt(extent, a, b, shift) : Math.min(value / pixels ** 2, 1) };
 }
 
 /** The phase correlation of two planes' float64 spectra at each whole shift within `reach`, in storage order. */

@@ -1,26 +1,16 @@
 import { type Block, type Blocks, holding } from '../compute/block.js';
 import { remembered } from '../compute/concurrency.js';
 import type { Work } from '../compute/work.js';
-import { byteSize, type Description, reshaped } from '../data/description.js';
+import { byteSize, type Description } from '../data/description.js';
 import type { Image, Plane } from '../data/image.js';
 import { type Table, tableOfRows } from '../data/table.js';
 import { inBands, type Read, rereadable } from './bands.js';
 import { imageOfWholes } from './map-wholes.js';
-import { keptByPart, mapParts, partAt, type Per, readWhole } from './parts.js';
+import { keptByPart, mapParts, partAt, partOf, type Per, readWhole } from './parts.js';
 import { sweep } from './sweep.js';
 
 /** A larger plane or volume is computed again for each pass, not held. */
 const MOST_HELD_BYTES = 512e6;
-
-/** One plane or volume as an image of its own. */
-function partOf(image: Image, { t, c, z }: Plane, per: Per): Image {
-  const { description, reading } = image;
-  return {
-    description: reshaped(description, { t: 1, c: 1, z: per === 'plane' ? 1 : description.shape.z }),
-    reading,
-    read: (region, work) => image.read({ ...region, t, c, z: z + region.z }, work),
-  };
-}
 
 /** Reads every strip of a plane or volume into `strips`, and gives an image that reads from those. */
 async function held(part: Image, strips: Blocks, work: Work): Promise<Image> {

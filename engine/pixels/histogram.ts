@@ -5,6 +5,7 @@ import { bytesOf, type DType, isFloat, rangeOf } from '../data/dtype.js';
 import type { Image, Plane } from '../data/image.js';
 import { ScopeflowError } from '../errors.js';
 import { binFinder, countsIn, equalEdges } from '../math/bins.js';
+import loops from '../math/tally.wasm.js';
 import { statisticsOf } from './statistics.js';
 import { sweep } from './sweep.js';
 
@@ -33,9 +34,10 @@ interface Part {
 }
 
 const tallyValues = defineKernel(import.meta.url, 'tallyValues', ({ block }: { block: Block }): Part => {
-  const [values, lowest] = [block.data, rangeOf(block.dtype)[0]];
-  const counts = new Uint32Array(2 ** (8 * bytesOf(block.dtype)));
-  for (let i = 0; i < values.length; i++) counts[values[i] - lowest]++;
+  const size = bytesOf(block.dtype);
+  using table = Block.zeros('uint32', 2 ** (8 * size));
+  loops().tally(size, rangeOf(block.dtype)[0], table.address, block.address, block.length);
+  const counts = table.data;
   let [first, end] = [0, counts.length];
   while (counts[first] === 0) first++;
   while (counts[end - 1] === 0) end--;
@@ -87,13 +89,17 @@ function edgesFor(binning: EqualBins, usual: readonly [number, number]): Float64
   throw new ScopeflowError(`min (${min}) must be below max (${max}); set both, as one left out comes from the image`);
 }
 
+/** For each channel of an image of up to 16 bits, how often each value occurs, from the type's lowest. */
+export function talliesOf(image: Image, work: Work, within: Partial<Plane> = {}): Promise<Float64Array[]> {
+  const length = 2 ** (8 * bytesOf(image.description.dtype));
+  return totalsOf(image, work, within, length, (block, inner) => inner.compute(tallyValues, { block }));
+}
+
 /** Up to 16 bits, one pass that tallies every value gives both the range and the counts. */
 async function byTally(image: Image, work: Work, binning: Binning, within: Partial<Plane>): Promise<Histogram> {
   const { dtype } = image.description;
-  const [lowest, highest] = rangeOf(dtype);
-  const tallies = await totalsOf(image, work, within, highest - lowest + 1, (block, inner) =>
-    inner.compute(tallyValues, { block }),
-  );
+  const [lowest] = rangeOf(dtype);
+  const tallies = await talliesOf(image, work, within);
   const first = Math.min(...tallies.map((tally) => tally.findIndex(Boolean)));
   const last = Math.max(...tallies.map((tally) => tally.findLastIndex(Boolean)));
   const edges =

@@ -2,7 +2,7 @@
 import type { Block, Blocks } from '../compute/block.js';
 import { indices, mapAtOnce } from '../compute/concurrency.js';
 import type { Work } from '../compute/work.js';
-import { byteSize, type Description, type Shape } from '../data/description.js';
+import { byteSize, type Description, reshaped, type Shape } from '../data/description.js';
 import { type Image, type Plane, wholePlane } from '../data/image.js';
 import type { Extent } from '../math/extent.js';
 import { cacheOwner, filled } from './bands.js';
@@ -28,6 +28,16 @@ export function partsOf({ t, c, z }: Shape, per: Per): Plane[] {
     c: Math.floor(i / planes) % c,
     z: i % planes,
   }));
+}
+
+/** One plane or volume as an image of its own. */
+export function partOf(image: Image, { t, c, z }: Plane, per: Per): Image {
+  const { description, reading } = image;
+  return {
+    description: reshaped(description, { t: 1, c: 1, z: per === 'plane' ? 1 : description.shape.z }),
+    reading,
+    read: (region, work) => image.read({ ...region, t, c, z: z + region.z }, work),
+  };
 }
 
 /** A whole plane, or a volume as one block with its planes one below the other. */

@@ -3,15 +3,18 @@ import type { Shape } from '../../engine/data/description.js';
 import type { Image, Plane } from '../../engine/data/image.js';
 import { findColumn, isNumeric, rowCount, type Table } from '../../engine/data/table.js';
 import { ScopeflowError } from '../../engine/errors.js';
-import { choice, number } from '../../engine/node/params.js';
+import { choice, number, type Param } from '../../engine/node/params.js';
 import { shifted, type ShiftOptions, type Shifts } from '../../engine/pixels/shift.js';
 import { listOf } from '../../engine/text/suggest.js';
 
-export const MOVING_PARAMS = {
-  trim: choice(['valid', 'same', 'full'], {
-    default: 'valid',
+export const trimming = (usual: ShiftOptions['trim']): Param<ShiftOptions['trim']> =>
+  choice(['valid', 'same', 'full'], {
+    default: usual,
     help: "What the result covers: only what every frame shows, the input's own field, or all that any frame shows",
-  }),
+  });
+
+export const MOVING_PARAMS = {
+  trim: trimming('valid'),
   fill: number({ default: 0, nonFinite: true, help: 'The value where a frame shows nothing' }),
   interpolation: choice(['cubic', 'linear', 'nearest'], {
     default: 'cubic',

@@ -18,6 +18,8 @@ interface Preparation {
   readonly binning: number;
   readonly smooth: number;
   readonly whiten: boolean;
+  /** The frames are known to hold neither NaN nor an infinity. */
+  readonly isFinite?: boolean;
 }
 
 function withoutGaps(image: Image, per: Per): Image {
@@ -33,7 +35,7 @@ function withoutGaps(image: Image, per: Per): Image {
 /** The frames as they are compared, and the precision to compare them in. */
 export function prepared(
   channel: Image,
-  { per, threshold, binning, smooth, whiten }: Preparation,
+  { per, threshold, binning, smooth, whiten, isFinite }: Preparation,
 ): { frames: Image; precision: FloatType } {
   const { shape, dtype } = channel.description;
   const lengths = [per === 'volume' ? shape.z : 1, shape.y, shape.x];
@@ -46,7 +48,7 @@ export function prepared(
   const precision = whiten || isSmall ? 'float64' : 'float32';
   const between = exactFloat(dtype, precision);
 
-  let frames = withoutGaps(channel, per);
+  let frames = isFinite ? channel : withoutGaps(channel, per);
   if (threshold !== undefined) frames = mapPixels('a < threshold ? 0 : a', { a: frames, threshold }, { dtype });
   if (binning > 1) frames = binned(frames, { z, y, x }, 'mean', between);
   if (smooth > 0)

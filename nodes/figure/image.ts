@@ -1,10 +1,10 @@
 import { channelIndex, channelNames } from '../../engine/data/description.js';
 import { COLOUR_MAPS } from '../../engine/figure/colours.js';
+import { painted } from '../../engine/figure/paint.js';
 import { pictureFigure } from '../../engine/figure/picture.js';
 import { planeIn } from '../../engine/figure/view.js';
 import { defineNode } from '../../engine/node/define.js';
 import { boolean, choice, list } from '../../engine/node/params.js';
-import { painted } from './paint.js';
 import { checkLimits, SHOWING } from './showing.js';
 
 export const image = defineNode({

@@ -7,7 +7,8 @@ import type { Frame } from '../../engine/figure/chart.js';
 import { cssOf, type Rgb, rgbOf } from '../../engine/figure/colours.js';
 import { label } from '../../engine/figure/lettering.js';
 import { type Picture, pictureFigure } from '../../engine/figure/picture.js';
-import { element, stroked, to } from '../../engine/figure/svg.js';
+import { rings } from '../../engine/figure/rings.js';
+import { element } from '../../engine/figure/svg.js';
 import { planeIn, reduced, usualLimits, type View } from '../../engine/figure/view.js';
 import { boundsOf, objectsOf } from '../../engine/math/runs.js';
 import { spreadOf } from '../../engine/math/spread.js';
@@ -25,8 +26,6 @@ interface Spot {
   readonly x: number;
 }
 
-const RING = 4;
-
 function parseColour(text: string): Rgb {
   if (/^#[0-9a-f]{6}$/i.test(text)) return rgbOf(text);
   throw new ScopeflowError(`${quote(text)} is not a colour; write it as "#rrggbb", in quotes`);
@@ -42,12 +41,6 @@ function pointsIn(table: Table, view: View): Spot[] {
     ({ y, x }, row) =>
       Number.isFinite(y + x) && places.every(({ shown, values }) => Math.abs(values[row] - shown) <= 0.5),
   );
-}
-
-function rings(points: readonly Spot[], colour: string, frame: Frame): string {
-  const circle = `a${RING} ${RING} 0 1 0 ${2 * RING} 0a${RING} ${RING} 0 1 0 ${-2 * RING} 0`;
-  const path = points.map(({ y, x }) => to('M', frame.x(x) - RING, frame.y(y)) + circle).join('');
-  return path && stroked(path, colour);
 }
 
 async function centroidsOf(labels: Image, work: Work): Promise<(Spot & { text: string })[]> {

@@ -1,14 +1,13 @@
 /* The threshold of an image, from its finite values, in passes that need little memory. */
 import type { Work } from '../../engine/compute/work.js';
-import { bytesOf, exactFloat, isFloat, rangeOf } from '../../engine/data/dtype.js';
+import { bytesOf, isFloat, rangeOf } from '../../engine/data/dtype.js';
 import type { Image } from '../../engine/data/image.js';
 import { ScopeflowError } from '../../engine/errors.js';
-import { clippedOfCounts, clipping } from '../../engine/math/clipping.js';
 import type { Statistics } from '../../engine/math/moments.js';
+import { clippedStatisticsOf } from '../../engine/pixels/clipping.js';
 import { equalBinsOf } from '../../engine/pixels/equal-bins.js';
 import { histogramOf } from '../../engine/pixels/histogram.js';
 import { mapPixels } from '../../engine/pixels/map-pixels.js';
-import { percentilesOf } from '../../engine/pixels/percentiles.js';
 import { statisticsOf } from '../../engine/pixels/statistics.js';
 
 export const MOST_BINS = 2 ** 24;
@@ -62,10 +61,6 @@ export async function binThreshold(
   return first + choose(counts) * step;
 }
 
-/** The values that meet a condition, and NaN elsewhere. */
-const where = (condition: string, a: Image, operands: Record<string, number>): Image =>
-  mapPixels(`${condition} ? a : nan`, { a, ...operands }, { dtype: exactFloat(a.description.dtype) });
-
 /** The number and the sum of the values, less the minimum, that are at most some level. */
 type Below = (level: number) => Promise<{ count: number; sum: number }>;
 
@@ -105,19 +100,6 @@ export async function liThreshold(image: Image, work: Work): Promise<number> {
 
 /** So many standard deviations above the median, both from the clipped statistics. */
 export async function sigmaThreshold(image: Image, sigmas: number, clipSigma: number, work: Work): Promise<number> {
-  if (isNarrow(image)) {
-    const { counts, first } = await wholeBins(image, work);
-    const { median, std } = clippedOfCounts(counts, first, clipSigma);
-    return median + sigmas * std;
-  }
-  const rounds = clipping(clipSigma);
-  let round = rounds.next();
-  while (!round.done) {
-    const [low, high] = round.value;
-    const kept = where('a >= low and a <= high', image, { low, high });
-    const { count, std, min, max } = await finiteStatistics(kept, work);
-    const [median] = await percentilesOf(kept, [50], work, { finiteOnly: true });
-    round = rounds.next({ count, median, std: min === max ? 0 : std });
-  }
-  return round.value.median + sigmas * round.value.std;
+  const { median, std } = await clippedStatisticsOf(image, clipSigma, work);
+  return median + sigmas * std;
 }

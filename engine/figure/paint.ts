@@ -1,17 +1,9 @@
-import type { Image } from '../../engine/data/image.js';
-import type { Work } from '../../engine/compute/work.js';
-import {
-  type ColourMapName,
-  colourMap,
-  cssOf,
-  labelColour,
-  levelOf,
-  MISSING,
-  type Rgb,
-} from '../../engine/figure/colours.js';
-import type { ColourBar, Key } from '../../engine/figure/keys.js';
-import type { Picture } from '../../engine/figure/picture.js';
-import { kept, type Reduced, reduced, usualLimits } from '../../engine/figure/view.js';
+import type { Image } from '../data/image.js';
+import type { Work } from '../compute/work.js';
+import { type ColourMapName, colourMap, cssOf, labelColour, levelOf, MISSING, type Rgb } from './colours.js';
+import type { ColourBar, Key } from './keys.js';
+import type { Picture } from './picture.js';
+import { kept, type Reduced, reduced, usualLimits } from './view.js';
 
 export interface Look {
   readonly colourMap?: ColourMapName;
