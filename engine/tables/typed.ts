@@ -1,6 +1,7 @@
+import { distance } from 'fastest-levenshtein';
 import { type Column, isNumeric, type Table } from '../data/table.js';
 import { ScopeflowError } from '../errors.js';
-import { quote } from '../text/suggest.js';
+import { nearest, quote } from '../text/suggest.js';
 
 const plain = (name: string): string =>
   name
@@ -49,4 +50,15 @@ export function typedNumbers(column: Column): Float64Array {
       `column ${quote(column.name)} has ${quote(text.slice(0, 60))} where a number belongs, in row ${row} (counted from 0); ${remedy}`,
     );
   });
+}
+
+/** Text that is pasted from a page or a spreadsheet may bring no-break spaces along. */
+export const typedText = (text: string): string => text.replace(/[\u00a0\u202f]/g, ' ').trim();
+
+/** The known name that a column was probably meant to have: it has a slip, or a unit in brackets. */
+export function meantName(written: string, known: readonly string[]): string | undefined {
+  const bare = plain(written.replace(/[([].*/s, ''));
+  const slipsIn = (name: string): number => (name.length < 5 ? 0 : /_|.{8}/.test(name) ? 2 : 1);
+  const near = nearest(bare, known);
+  return near !== undefined && distance(bare, near) <= slipsIn(near) ? near : undefined;
 }

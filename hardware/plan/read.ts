@@ -5,9 +5,10 @@ import { FileSource } from '../../engine/formats/bytes/source.js';
 import type { Reader } from '../../engine/formats/tables/format.js';
 import { readTypedTable } from '../../engine/formats/tables/typed.js';
 import { textsOf } from '../../engine/tables/cells.js';
-import { withKnownNames } from '../../engine/tables/typed.js';
+import { meantName, withKnownNames } from '../../engine/tables/typed.js';
 import { decodeText } from '../../engine/text/decode.js';
-import { stemOf } from '../../engine/text/paths.js';
+import { displayPath, stemOf } from '../../engine/text/paths.js';
+import { quote } from '../../engine/text/suggest.js';
 import type { Optics } from '../rig/rig.js';
 import { completeRows } from './complete.js';
 import type { DraftRow } from './row.js';
@@ -68,8 +69,8 @@ function namingOf(path: string): DraftRow {
   return /\.(h5|ome\.zarr)$|(?<!\.ome)\.xml$/i.test(file) ? { prefix: stemOf(file) } : { name: stemOf(file) };
 }
 
-function planIn(written: Table, defaults: Optics): Table {
-  const list = withKnownNames(written, THEIRS);
+function planIn(written: Table, defaults: Optics, warn: Reader['warn']): Table {
+  const list = withKnownNames(written, [...PLAN_COLUMNS, ...THEIRS]);
   const [sides, files] = ['shutterconfig', 'filename'].map((name) => {
     const column = findColumn(list, name);
     return column && textsOf(column);
@@ -80,6 +81,12 @@ function planIn(written: Table, defaults: Optics): Table {
     side: draft.side || sides?.[row].trim(),
   }));
   const others = otherColumns(list).filter(({ name }) => !THEIRS.includes(name));
+  // A column that is passed over would leave an axis or a laser as it is, without a word.
+  const absent = PLAN_COLUMNS.filter((name) => !findColumn(list, name));
+  for (const { name } of others) {
+    const meant = meantName(name, absent);
+    if (meant) warn(`the column ${quote(name)} has no effect; if it is meant as ${quote(meant)}, name it so`);
+  }
   return planTable(completeRows(drafts, defaults), others);
 }
 
@@ -93,7 +100,7 @@ async function listIn(path: string, reader: Reader): Promise<Table> {
     );
   }
   if (!/_meta\.txt$/i.test(path) && !decodeText(head).trimStart().startsWith(`[${BLOCK}]`))
-    return readTypedTable(path, [...PLAN_COLUMNS.filter(isTextColumn), ...THEIRS], reader);
+    return readTypedTable(path, [...PLAN_COLUMNS.filter(isTextColumn), 'filename'], reader);
   if (source.size > LONGEST_SIDECAR)
     throw new ScopeflowError('too large: the limit for a sidecar is 128 MiB; split it');
   return listInSidecar(decodeText(await readFile(path)));
@@ -102,7 +109,7 @@ async function listIn(path: string, reader: Reader): Promise<Table> {
 /** The complete plan in a saved table, a mesoSPIM list or a sidecar. */
 export async function readPlan(path: string, defaults: Optics, reader: Reader): Promise<Table> {
   try {
-    return planIn(await listIn(path, reader), defaults);
+    return planIn(await listIn(path, reader), defaults, (message) => reader.warn(`${displayPath(path)}: ${message}`));
   } catch (error) {
     throw fileError(error, 'read', path);
   }

@@ -1,7 +1,7 @@
 import { type Column, findColumn, rowCount, type Table } from '../../engine/data/table.js';
 import { ScopeflowError } from '../../engine/errors.js';
 import { textsOf } from '../../engine/tables/cells.js';
-import { typedNumbers, withKnownNames } from '../../engine/tables/typed.js';
+import { typedNumbers, typedText, withKnownNames } from '../../engine/tables/typed.js';
 import { listOf, quote } from '../../engine/text/suggest.js';
 import type { Optics } from '../rig/rig.js';
 import { checkRowCount, completeRows } from './complete.js';
@@ -54,7 +54,7 @@ export function draftsOf(written: Table): DraftRow[] {
   checkRowCount(rowCount(table), 'split it');
   const given = table.columns.filter((column) => isOwn(column) && column.name !== 'planes');
   const cells = given.map((column) =>
-    isTextColumn(column.name as keyof PlanRow) ? textsOf(column).map((text) => text.trim()) : typedNumbers(column),
+    isTextColumn(column.name as keyof PlanRow) ? textsOf(column).map(typedText) : typedNumbers(column),
   );
   return Array.from({ length: rowCount(table) }, (_, row) =>
     Object.fromEntries(given.map(({ name }, column) => [name, cells[column][row]])),

@@ -4,7 +4,7 @@ import type { Reader } from '../../engine/formats/tables/format.js';
 import { readTypedTable } from '../../engine/formats/tables/typed.js';
 import { tidy } from '../../engine/math/decimals.js';
 import { textsOf } from '../../engine/tables/cells.js';
-import { typedNumbers, withKnownNames } from '../../engine/tables/typed.js';
+import { typedNumbers, typedText, withKnownNames } from '../../engine/tables/typed.js';
 import { displayPath } from '../../engine/text/paths.js';
 import { listOf, quote } from '../../engine/text/suggest.js';
 import { type Arm, ARMS, type EtlValues, type Optics, type Rig } from './rig.js';
@@ -59,11 +59,11 @@ function rowsOf(written: Table): EtlRow[] {
     const found = listOf(written.columns.map(({ name }) => quote(name)));
     throw new ScopeflowError(`the ETL table lacks ${missing.map(quote).join(', ')}; its columns are ${found}`);
   }
-  const [lasers, zooms] = ['Wavelength', 'Zoom'].map((name) => textsOf(columnOf(table, name)));
+  const [lasers, zooms] = ['Wavelength', 'Zoom'].map((name) => textsOf(columnOf(table, name)).map(typedText));
   const volts = new Map(ETL_COLUMNS.map((column) => [column, typedNumbers(columnOf(table, ETL_HEADINGS[column]))]));
   return lasers.map((laser, row) => ({
-    laser: laser.trim(),
-    zoom: zooms[row].trim(),
+    laser,
+    zoom: zooms[row],
     ...etlValuesFrom((column) => volts.get(column)?.[row] ?? NaN),
   }));
 }
@@ -102,7 +102,7 @@ export function etlFault(rig: Rig, { file }: EtlTable, row: EtlRow): string | un
   const wanted = `ETL values for the laser ${quote(row.laser)} at the zoom ${quote(row.zoom)}`;
   return file === undefined
     ? `there are no ${wanted}; name a table that has them, as "sweep.etl.table" in the rig`
-    : `${displayPath(file)} has no ${wanted}; add a row for them`;
+    : `${displayPath(file)} has no ${wanted}; add a row with all of them`;
 }
 
 /** The same as `lookUpEtl`, but refuses what is not found. */

@@ -45,7 +45,7 @@ async function correctionsOf(
   const alone = tiles.filter((_, tile) => !linked.has(tile)).map((tile) => `(${labelOf(tile)})`);
   if (tiles.length > 1 && alone.length > 0) {
     work.warn(
-      `no neighbour matched ${alone.length} of ${tiles.length} tiles, which stay where the stage put them: ${listOf(alone)}; ` +
+      `${alone.length} of ${tiles.length} tiles match no neighbour, and stay where the stage put them: ${listOf(alone)}; ` +
         'if their overlaps are not empty, raise maxShift or lower minCorrelation',
     );
   }

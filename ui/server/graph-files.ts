@@ -1,8 +1,9 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { fileError, ScopeflowError } from '../../engine/errors.js';
 import { allowed, isAllowed, realPathOf } from '../../engine/files/confine.js';
+import { replaceFile } from '../../engine/files/replace.js';
 import { decodeText, encodeLike } from '../../engine/text/decode.js';
 import { bundledGraphFile, bundledGraphs } from '../bundled.js';
 import type { Saved } from '../protocol/files.js';
@@ -41,22 +42,6 @@ function presentVersion(path: string): string | null {
 const isBundled = (path: string): boolean =>
   bundledGraphs().some((name) => realPathOf(bundledGraphFile(name)) === realPathOf(path));
 
-/** The file is whole at every moment, keeps its permissions, and stays where a link to it leads. */
-function replace(path: string, bytes: Uint8Array): void {
-  const target = realPathOf(path);
-  const staged = join(dirname(target), `.${basename(target)}.${randomUUID()}`);
-  const present = fs.statSync(target, { throwIfNoEntry: false });
-  if (present) fs.accessSync(target, fs.constants.W_OK);
-  fs.mkdirSync(dirname(target), { recursive: true });
-  try {
-    fs.writeFileSync(staged, bytes, { flag: 'wx', flush: true });
-    if (present) fs.chmodSync(staged, present.mode);
-    fs.renameSync(staged, target);
-  } finally {
-    fs.rmSync(staged, { force: true });
-  }
-}
-
 function save(path: string, text: string, expected: string | null): Saved {
   const present = contentOf(path);
   if (present && decodeText(present) === text) return { saved: true, path, version: versionOf(present) };
@@ -66,7 +51,7 @@ function save(path: string, text: string, expected: string | null): Saved {
     if (present && versionOf(present) !== expected) return { saved: false, path, version: versionOf(present) };
     const bytes = encodeLike(text, present);
     checkGraphSize(bytes.length, path);
-    replace(path, bytes);
+    replaceFile(path, bytes);
     return { saved: true, path, version: versionOf(bytes) };
   } catch (error) {
     throw fileError(error, 'write', path);
