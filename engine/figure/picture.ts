@@ -5,6 +5,7 @@ import type { Frame } from './chart.js';
 import { type Key, withKeys } from './keys.js';
 import { label, SIZES, widthOf } from './lettering.js';
 import type { Raster } from './raster.js';
+import { roundLength } from './scale-bar.js';
 import { figureOf, type Panel, titled } from './sheet.js';
 import { clipped, element } from './svg.js';
 
@@ -31,17 +32,7 @@ const [LONGER_SIDE, LEAST_SIDE] = [512, 48];
 
 /** The longest round length within a quarter of the width, on a dark plate so that it shows on any picture. */
 function scaleBar(span: number, isCalibrated: boolean, width: number, height: number): string {
-  const most = isCalibrated ? span / 4 : Math.max(1, span / 4);
-  const power = 10 ** Math.floor(Math.log10(most));
-  const length = ([5, 2].find((digit) => digit * power <= most) ?? 1) * power;
-  const [unit, size] = !isCalibrated
-    ? ['px', 1]
-    : length >= 1000
-      ? ['mm', 1000]
-      : length < 1
-        ? ['nm', 0.001]
-        : ['µm', 1];
-  const text = `${Number((length / size).toPrecision(3))} ${unit}`;
+  const { length, text } = roundLength(span / 4, isCalibrated);
   const bar = (length / span) * width;
   const plate = Math.max(bar, widthOf(text, SIZES.label)) + 14;
   const centre = Math.max(width - 8 - plate / 2, width / 2);

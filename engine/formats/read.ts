@@ -1,6 +1,7 @@
 import { type Description, untimed } from '../data/description.js';
 import { bytesOf } from '../data/dtype.js';
 import { type Image, redescribed } from '../data/image.js';
+import { pyramids } from '../data/pyramids.js';
 import { ScopeflowError } from '../errors.js';
 import { formatBytes } from '../text/bytes.js';
 import { displayPath, stemOf } from '../text/paths.js';
@@ -105,6 +106,8 @@ export function imageIn(file: OpenFile, options: ReadOptions = {}, report: Warn 
     checkPlaneSize(level.image.description, series);
     const whole = completed(level, incomplete, warn);
     const image = isArranged && !bare ? arrangedImage(whole, arrangement) : whole;
+    const coarser = (step: number): Promise<Image> => imageIn(file, { ...options, level: index + step });
+    pyramids.set(image.read, { levels: series.levels - index, level: coarser });
     const { pixelSize, timeStep, channels } = image.description;
     return redescribed(image, {
       pixelSize: {

@@ -79,7 +79,7 @@ export interface Round extends Pick<Script, 'mayWait'>, Pick<Stage, 'failures'>,
 }
 
 /** A container or a cluster job may allow less than the machine has. */
-const defaultMemory = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
+export const defaultMemory = (): number => Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
 
 export const drivesDevices = ({ nodes }: Graph): boolean => nodes.some(({ type }) => type.acts);
 

@@ -70,7 +70,7 @@ export interface ImageFacts {
   /** In seconds. */
   readonly timeStep: number | null;
   /** `colour` is `#rrggbb`, if the file gives one. */
-  readonly channels: readonly { readonly name: string; readonly colour?: string; readonly emission?: number }[];
+  readonly channels: readonly { readonly name: string; readonly colour?: string }[];
 }
 
 /** What is known of an output without computing anything, for the first item. */

@@ -1,4 +1,10 @@
-import type { Draft, ImageFacts, Keys } from './graphs.js';
+import type { Draft, ImageFacts, Keys, PortType } from './graphs.js';
+
+export interface Outlet {
+  readonly node: string;
+  /** By default the node's first. */
+  readonly port?: string;
+}
 
 export interface ColumnFacts {
   readonly name: string;
@@ -20,10 +26,12 @@ export interface Preview {
   readonly item: number;
   readonly value: PreviewValue;
   /** The output on the node's main input, for before-and-after. */
-  readonly before?: { readonly node: string; readonly port: string };
+  readonly before?: Outlet;
+  /** The outputs that could be laid over an image, the nearest in the graph first. */
+  readonly overlays: readonly (Outlet & { readonly type: PortType })[];
 }
 
-/** A rectangle of one plane, in pixels of the image, to be shown at one sample for every `step` × `step` of them. */
+/** A rectangle of one plane, counted in samples that each stand for `step` × `step` pixels. Only whole blocks count. */
 export interface TileRequest {
   readonly t: number;
   readonly c: number;
@@ -35,17 +43,21 @@ export interface TileRequest {
   readonly step: number;
 }
 
+export type Row = readonly (number | string)[];
+
 export interface Sorting {
   readonly column: string;
   readonly isDescending: boolean;
 }
 
 export interface PreviewCalls {
-  /** By default the node's first output. The item shown is the first of those that agree best with `item`. */
-  'preview.open': (argument: { draft: Draft; node: string; port?: string; item?: Keys }) => Preview;
-  /** Samples of the image's type, row by row: ⌈height / step⌉ × ⌈width / step⌉. */
-  'preview.tile': (argument: { id: string } & TileRequest) => Uint8Array;
-  'preview.rows': (argument: { id: string; start: number; count: number; sorting?: Sorting }) => (number | string)[][];
-  /** The rows of a table that lie on a plane, as float32 pairs of x and y in pixels. */
-  'preview.spots': (argument: { id: string; t: number; z: number; pixelSize: ImageFacts['pixelSize'] }) => Uint8Array;
+  /** The item shown is the first of those that agree best with `item`. */
+  'preview.open': (argument: { draft: Draft; item?: Keys } & Outlet) => Preview;
+  /** Samples of the image's type, row by row. Here and below, null means that the preview must be opened again. */
+  'preview.tile': (argument: { id: string } & TileRequest) => Uint8Array | null;
+  'preview.rows': (argument: { id: string; start: number; count: number; sorting?: Sorting }) => Row[] | null;
+  /** The columns `x` and `y` of the rows that lie on a plane, as pairs of float32. */
+  'preview.spots': (argument: { id: string; t: number; z: number }) => Uint8Array | null;
+  /** How far the oldest pass over pixels has come, from 0 to 1. */
+  'preview.progress': () => { node: string; progress: number } | null;
 }

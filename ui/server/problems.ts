@@ -25,7 +25,7 @@ export function placesOf(text: string, problems: readonly Pick<Problem, 'line' |
 export function located(problems: readonly Problem[], file: string, text: string): GraphProblem[] {
   const places = placesOf(text, problems);
   return problems.map(({ file: other, ...problem }, index) => {
-    if (other !== file) return { ...problem, file: other };
+    if (other !== file) return { ...problem, file: other, node: /^node "([^"/]+)\//.exec(problem.message)?.[1] };
     const [section, id, part, name] = places[index];
     if (section === 'params') return { ...problem, param: id };
     if (section !== 'nodes' || id === undefined) return problem;

@@ -1,9 +1,11 @@
 import { ScopeflowError } from '../../engine/errors.js';
 import type { Graph } from '../../engine/graph/graph.js';
-import { type Progress, runGraph, type RunResult } from '../../engine/run/run.js';
-import type { NodeRun, RunRequest, RunStatus } from '../protocol/runs.js';
+import type { Previews } from '../../engine/preview/previews.js';
+import { drivesDevices, runGraph, type RunResult } from '../../engine/run/run.js';
+import type { RunRequest, RunStatus } from '../protocol/runs.js';
 import { loadDraft } from './drafts.js';
 import { failureOf } from './failures.js';
+import { type NodeStates, nodesDuring } from './node-states.js';
 import type { Broadcast, EditorOptions, Handlers, Page, Service } from './service.js';
 
 const MOST_WARNINGS = 200;
@@ -18,21 +20,6 @@ const IDLE: RunStatus = {
   warnings: [],
   errors: [],
 };
-
-function nodesDuring(graph: Graph, { passes }: Progress): Record<string, NodeRun> {
-  const nodes: Record<string, NodeRun> = Object.fromEntries(graph.nodes.map(({ id }) => [id, { state: 'stale' }]));
-  for (const { node, done, bytes } of passes.toReversed()) nodes[node] = { state: 'running', progress: done / bytes };
-  return nodes;
-}
-
-function nodesAfter(graph: Graph, result?: RunResult): Record<string, NodeRun> {
-  const stateOf = (id: string): NodeRun => {
-    const error = result?.errors.find(({ node }) => node === id);
-    if (error) return { state: 'failed', error: error.message };
-    return result?.ok && result.nodes[id] ? { state: 'cached', ms: result.nodes[id].ms } : { state: 'stale' };
-  };
-  return Object.fromEntries(graph.nodes.map(({ id }) => [id, stateOf(id)]));
-}
 
 /** Runs one graph at a time with the headless engine, and tells every page how that goes. */
 export class Runs implements Service {
@@ -50,6 +37,8 @@ export class Runs implements Service {
   constructor(
     private readonly options: EditorOptions,
     private readonly broadcast: Broadcast,
+    private readonly previews: Previews,
+    private readonly states: NodeStates,
   ) {}
 
   get status(): RunStatus {
@@ -60,8 +49,16 @@ export class Runs implements Service {
   start(graph: Graph, flags: Omit<RunRequest, 'text'> = {}): Promise<void> {
     if (this.#present) throw new ScopeflowError('a run is under way; stop it, or wait until it ends');
     const stopper = new AbortController();
-    this.#present = { stopper, ended: this.#perform(graph, flags, stopper.signal) };
-    return this.#present.ended;
+    const acts = drivesDevices(graph);
+    this.#status = IDLE;
+    this.#update({ phase: 'running', path: graph.file, acts, nodes: nodesDuring(graph, []) });
+    // Previews must not slow an acquisition, so they have stopped before it starts.
+    const ended: Promise<void> = this.previews
+      .makeRoom()
+      .then(() => (acts ? this.previews.holdUntil(ended) : undefined))
+      .then(() => this.#perform(graph, flags, stopper.signal));
+    this.#present = { stopper, ended };
+    return ended;
   }
 
   async stop(): Promise<void> {
@@ -94,21 +91,20 @@ export class Runs implements Service {
   }
 
   async #perform(graph: Graph, flags: Omit<RunRequest, 'text'>, signal: AbortSignal): Promise<void> {
-    const { threads, memory, rig } = this.options;
+    const { threads, memory, rig, allowPlugins } = this.options;
     const { force, keepGoing, overwriteAcquired } = flags;
     const started = performance.now();
-    const acts = graph.nodes.some(({ type }) => type.acts);
-    this.#status = IDLE;
-    this.#update({ phase: 'running', path: graph.file, acts, nodes: nodesAfter(graph) });
+    const startedAt = Date.now();
+    let result: RunResult | undefined;
     let ending: Partial<RunStatus>;
     try {
-      const result = await runGraph(graph, {
-        ...{ threads, memory, rig, force, keepGoing, overwriteAcquired, signal },
+      result = await runGraph(this.previews.recordings.recorded(graph), {
+        ...{ threads, memory, rig, allowPlugins, force, keepGoing, overwriteAcquired, signal },
         prompt: (request, own) => this.#prompt(request, own ?? signal),
         onProgress: (progress) =>
           this.#update({
             items: progress.items,
-            nodes: nodesDuring(graph, progress),
+            nodes: nodesDuring(graph, progress.passes),
             elapsedMs: performance.now() - started,
           }),
         onWarning: (warning) => this.#update({ warnings: [...this.#status.warnings, warning].slice(-MOST_WARNINGS) }),
@@ -117,15 +113,16 @@ export class Runs implements Service {
       ending = {
         phase: result.ok ? 'done' : 'failed',
         items: { finished, total: Math.max(finished, this.#status.items.total) },
-        nodes: nodesAfter(graph, result),
         files: result.files,
         errors: result.errors.map(failureOf),
       };
     } catch (error) {
       const errors = signal.aborted ? [] : [failureOf(error)];
-      ending = { phase: signal.aborted ? 'stopped' : 'failed', nodes: nodesAfter(graph), errors };
+      ending = { phase: signal.aborted ? 'stopped' : 'failed', errors };
     }
     this.#present = undefined;
-    this.#update({ ...ending, elapsedMs: performance.now() - started });
+    this.previews.relist();
+    this.states.note(graph, result, startedAt);
+    this.#update({ ...ending, nodes: this.states.of(graph), elapsedMs: performance.now() - started });
   }
 }

@@ -1,11 +1,25 @@
+import { availableParallelism } from 'node:os';
+import { Previews } from '../../engine/preview/previews.js';
+import { defaultMemory } from '../../engine/run/run.js';
 import { folderService } from './folders.js';
 import { graphFileService } from './graph-files.js';
 import { graphService } from './graphs.js';
+import { NodeStates } from './node-states.js';
+import { previewService } from './previews.js';
 import { Runs } from './runs.js';
 import type { Broadcast, EditorOptions, Service } from './service.js';
 
 /** The parts of the server, and what each needs of the others. */
 export function servicesFor(options: EditorOptions, broadcast: Broadcast): Service[] {
-  const runs = new Runs(options, broadcast);
-  return [folderService(options), graphFileService(options), graphService(options), runs];
+  const { threads = availableParallelism(), memory = defaultMemory(), rig, allowPlugins } = options;
+  const previews = new Previews({ threads, memory, rig, allowPlugins });
+  const states = new NodeStates();
+  const runs = new Runs(options, broadcast, previews, states);
+  return [
+    folderService(options),
+    graphFileService(options),
+    graphService(options),
+    previewService(options, previews, states),
+    runs,
+  ];
 }

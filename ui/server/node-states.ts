@@ -1,0 +1,80 @@
+import type { Pass } from '../../engine/compute/work.js';
+import { type Graph, upstreamOf, withUpstream } from '../../engine/graph/graph.js';
+import { fingerprintOf } from '../../engine/run/item.js';
+import type { RunResult } from '../../engine/run/run.js';
+import type { NodeRun } from '../protocol/runs.js';
+
+/** The node of the graph's own file that holds a node of a subgraph, or that a device's last result stands for. */
+export const outermost = (id: string): string => id.split(/[/.]/)[0];
+
+const WEIGHTS = { cached: 0, stale: 1, running: 2, failed: 3 };
+
+/** Gives each subgraph the gravest state of its nodes, and the sum of their times. */
+function bySubgraph(states: readonly (readonly [string, NodeRun])[]): Record<string, NodeRun> {
+  const merged = new Map<string, NodeRun>();
+  for (const [id, own] of states) {
+    const other = merged.get(outermost(id));
+    const gravest = other && WEIGHTS[other.state] >= WEIGHTS[own.state] ? other : own;
+    const ms = gravest.state === 'cached' ? (other?.ms ?? 0) + (own.ms ?? 0) : undefined;
+    merged.set(outermost(id), { ...gravest, ms });
+  }
+  return Object.fromEntries(merged);
+}
+
+/** A pass pulls through all the nodes before its own, so they run too, and have come as far. */
+export function nodesDuring(graph: Graph, passes: readonly Readonly<Pass>[]): Record<string, NodeRun> {
+  const states = new Map<string, NodeRun>(graph.nodes.map(({ id }) => [id, { state: 'stale' }]));
+  const running = ({ done, bytes }: Pass): NodeRun => ({
+    state: 'running',
+    progress: bytes > 0 ? done / bytes : undefined,
+  });
+  const oldest = new Map(passes.toReversed().map((pass) => [pass.node, pass]));
+  for (const { id } of graph.nodes.toReversed()) {
+    const pass = oldest.get(id);
+    if (pass) for (const node of withUpstream(graph.nodes, [id])) states.set(node.id, running(pass));
+  }
+  return bySubgraph([...states]);
+}
+
+/** For each node, a text that changes with its parameters and with those of every node before it. */
+function signaturesOf({ nodes }: Graph): Map<string, string> {
+  const signatures = new Map<string, string>();
+  for (const { id, type, plainParams, wires } of nodes) {
+    const inputs = [...wires].map(([name, wired]) => [
+      name,
+      wired.map(({ node, port }) => [signatures.get(node), port]),
+    ]);
+    signatures.set(id, fingerprintOf(type.type, type.identity, plainParams, inputs));
+  }
+  return signatures;
+}
+
+/** Remembers what the last run did, to tell which nodes of an edited graph it still speaks for. */
+export class NodeStates {
+  #last = new Map<string, NodeRun>();
+  #startedAt = 0;
+
+  /** A run that was stopped has no result. */
+  note(graph: Graph, result: RunResult | undefined, startedAt: number): void {
+    this.#startedAt = startedAt;
+    this.#last = new Map();
+    for (const [id, signature] of signaturesOf(graph)) {
+      const error = result?.errors.find(({ node }) => node === id);
+      if (error) this.#last.set(signature, { state: 'failed', error: error.message });
+      else if (result?.ok && result.nodes[id]) this.#last.set(signature, { state: 'cached', ms: result.nodes[id].ms });
+    }
+  }
+
+  /** `changed` says when the files of each source last changed. */
+  of(graph: Graph, changed: ReadonlyMap<string, number> = new Map()): Record<string, NodeRun> {
+    const signatures = signaturesOf(graph);
+    const outdated = new Set<string>();
+    const states = graph.nodes.map((node): [string, NodeRun] => {
+      const isChanged = Math.floor(changed.get(node.id) ?? 0) > this.#startedAt && node.after.length === 0;
+      if (isChanged || upstreamOf(node).some((id) => outdated.has(id))) outdated.add(node.id);
+      const last = outdated.has(node.id) ? undefined : this.#last.get(signatures.get(node.id) as string);
+      return [node.id, last ?? { state: 'stale' }];
+    });
+    return bySubgraph(states);
+  }
+}
