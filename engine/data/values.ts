@@ -1,5 +1,6 @@
 import type { Figure } from './figure.js';
 import type { Image } from './image.js';
+import type { PortType } from './ports.js';
 import type { Table } from './table.js';
 
 /** What each type of port carries. */
@@ -12,11 +13,6 @@ export interface Values {
   figure: Figure;
 }
 
-export type PortType = keyof Values;
 export type Value = Values[PortType];
 
-export const isImageType = (type: PortType): boolean => type === 'image' || type === 'mask' || type === 'labels';
-
-/** Whether an output may be wired to an input. Any image serves as a mask or as labels. */
-export const fits = (output: PortType, input: PortType): boolean =>
-  output === input || (isImageType(output) && isImageType(input));
+export { fits, isImageType, type PortType } from './ports.js';

@@ -40,6 +40,10 @@ export interface Draft {
   readonly path?: string;
   /** Like `--set`. */
   readonly set?: Readonly<Record<string, unknown>>;
+  /** The texts of subgraphs that are open in the editor, by path. They count in place of their files. */
+  readonly subgraphs?: Readonly<Record<string, string>>;
+  /** It is checked as a part of another, which gives its inputs and parameters. */
+  readonly isSubgraph?: boolean;
 }
 
 export interface GraphProblem {

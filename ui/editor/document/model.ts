@@ -1,17 +1,9 @@
-import type { PortType } from '../../../engine/data/values.js';
-import type { Outlet } from '../../../engine/graph/graph.js';
-import type { Port } from '../../../engine/node/define.js';
-import type { Schema } from '../../../engine/node/params.js';
+import type { PortType } from '../../../engine/data/ports.js';
+import type { NodeDeclaration, ParamDeclaration, PortDeclaration as Port } from '../../protocol/graphs.js';
 import { asMapping, asText, asTexts, getIn, type Mapping, type Path, type Value, withKey } from './value.js';
 
-export type ParamSchema = Omit<Schema, 'required'> & { readonly required?: unknown; readonly format?: string };
-
 /** The ports and parameters of a node type. */
-export interface Signature {
-  readonly inputs: Readonly<Record<string, Port>>;
-  readonly outputs: Readonly<Record<string, Port>>;
-  readonly params: Readonly<Record<string, ParamSchema>>;
-}
+export type Signature = Pick<NodeDeclaration, 'inputs' | 'outputs' | 'params'> & Partial<NodeDeclaration>;
 
 export interface NodeModel {
   readonly id: string;
@@ -21,6 +13,12 @@ export interface NodeModel {
   /** Missing for a type that is not known here. */
   readonly signature?: Signature;
   readonly body: Mapping;
+}
+
+/** An output of a node. */
+export interface Outlet {
+  readonly node: string;
+  readonly port: string;
 }
 
 /** An input port, or a numeric parameter, of a node. */
@@ -136,7 +134,7 @@ export class GraphModel {
   }
 }
 
-export const isNumeric = (schema: ParamSchema | undefined): boolean =>
+export const isNumeric = (schema: ParamDeclaration | undefined): boolean =>
   schema?.type === 'number' || schema?.type === 'integer';
 
 /** `name`, or with the first number after it that makes it new. */

@@ -1,9 +1,8 @@
 /** The commands that add, rename, switch and remove nodes. */
-import { fits } from '../../../engine/data/values.js';
-import type { Outlet } from '../../../engine/graph/graph.js';
+import { fits } from '../../../engine/data/ports.js';
 import { quote } from '../../../engine/text/suggest.js';
 import { relabelLayout } from './layout.js';
-import { AFTER, freshName, type GraphModel, type Inlet, keyOf } from './model.js';
+import { AFTER, freshName, type GraphModel, type Inlet, keyOf, type Outlet } from './model.js';
 import { Refusal } from './refusal.js';
 import { asMapping, asText, mapping, mapTexts, mapValues, type Mapping, type Value, withKeyRenamed } from './value.js';
 import { connect, rewire, setSources, sourcesOf } from './wires.js';

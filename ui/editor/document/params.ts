@@ -44,10 +44,10 @@ export function removeParam(graph: GraphModel, name: string): GraphModel {
 
 /** Makes a node's parameter one of the graph's, with its value as the default, so that `--set` can change it. */
 export function promoteParam(graph: GraphModel, id: string, name: string): GraphModel {
-  const schema = own(graph.nodes.get(id)?.signature?.params, name) ?? {};
+  const schema = own(graph.nodes.get(id)?.signature?.params, name) ?? { required: false };
   const isNumber = isNumeric(schema) || schema.enum?.every((choice) => typeof choice === 'number');
   const plain = schema.type === 'boolean' || schema.type === 'array' || schema.type === 'integer';
-  const type = schema.format === 'path' ? 'path' : plain ? (schema.type as string) : isNumber ? 'number' : 'string';
+  const type = schema.role ? 'path' : plain ? (schema.type as string) : isNumber ? 'number' : 'string';
   const written =
     graph.get('nodes', id, 'with', name) ?? (schema.default === undefined ? undefined : fromPlain(schema.default));
   // The default of a path parameter is relative to the working directory, where a node's is to the graph.

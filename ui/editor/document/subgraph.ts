@@ -1,8 +1,7 @@
-import type { Outlet } from '../../../engine/graph/graph.js';
 import { quote } from '../../../engine/text/suggest.js';
 import { excerptOf } from './excerpt.js';
 import { moveNodes, positionOf, setReroutes } from './layout.js';
-import { AFTER, freshName, type GraphModel, keyOf } from './model.js';
+import { AFTER, freshName, type GraphModel, keyOf, type Outlet } from './model.js';
 import { deleteNodes, idFor } from './nodes.js';
 import { Refusal } from './refusal.js';
 import { mapping, mapValues } from './value.js';

@@ -1,9 +1,8 @@
 /** The commands that wire nodes. */
-import { fits } from '../../../engine/data/values.js';
-import type { Outlet } from '../../../engine/graph/graph.js';
+import { fits } from '../../../engine/data/ports.js';
 import { quote } from '../../../engine/text/suggest.js';
 import { setReroutes } from './layout.js';
-import { AFTER, freshName, type GraphModel, type Inlet, keyOf, type Wire } from './model.js';
+import { AFTER, freshName, type GraphModel, type Inlet, keyOf, type Outlet, type Wire } from './model.js';
 import { Refusal } from './refusal.js';
 import { asTexts, isList, type Path } from './value.js';
 
@@ -20,6 +19,11 @@ export function setSources(graph: GraphModel, to: Inlet, texts: readonly string[
 }
 
 export const sourcesOf = (graph: GraphModel, to: Inlet): string[] => asTexts(graph.get(...pathOf(to)));
+
+export const outletsOf = (graph: GraphModel): Outlet[] =>
+  [...graph.nodes.values()].flatMap(({ id, signature }) =>
+    Object.keys(signature?.outputs ?? { '': 0 }).map((port) => ({ node: id, port })),
+  );
 
 /** The node and all that it leads to; or all that lead to it. */
 export function reachOf(graph: GraphModel, ids: Iterable<string>, direction: 'down' | 'up'): Set<string> {

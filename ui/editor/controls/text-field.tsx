@@ -1,0 +1,82 @@
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+
+export interface TextFieldProps {
+  /** Its name, for screen readers. */
+  readonly label: string;
+  readonly value: string;
+  readonly placeholder?: string;
+  readonly unit?: string;
+  readonly disabled?: boolean;
+  readonly isInvalid?: boolean;
+  readonly isMultiline?: boolean;
+  readonly class?: string;
+  /** The id of a `datalist`. */
+  readonly list?: string;
+  /** Called on Enter and on leaving. If it throws, the text stays, with the error's message under it. */
+  readonly onChange: (text: string) => void;
+  readonly onPointerDown?: (event: PointerEvent) => void;
+  /** Called for the up and down arrows with the text as it stands. */
+  readonly onArrow?: (event: KeyboardEvent, text: string) => void;
+}
+
+/** Text that takes effect when it is whole. Escape takes back what was typed. */
+export function TextField(props: TextFieldProps): JSX.Element {
+  const { label, value, unit, isMultiline, onChange, onArrow } = props;
+  const [typed, setTyped] = useState<{ text: string; over: string; error?: string }>();
+  // A refused text gives way once the value changes by other means.
+  const pending = typed?.error && typed.over !== value ? undefined : typed;
+  const commit = (text: string): boolean => {
+    try {
+      if (text !== value && (pending || text !== value.replace(/[\r\n]/g, ''))) onChange(text);
+      setTyped(undefined);
+      return true;
+    } catch (error) {
+      setTyped({ text, over: value, error: (error as Error).message });
+      return false;
+    }
+  };
+  const shared = {
+    'aria-label': label,
+    'aria-invalid': props.isInvalid === true || pending?.error !== undefined,
+    value: pending?.text ?? value,
+    placeholder: props.placeholder,
+    disabled: props.disabled,
+    spellcheck: false,
+    onInput: (event: Event) => setTyped({ text: (event.target as HTMLInputElement).value, over: value }),
+    onBlur: (event: Event) => void (pending && commit((event.target as HTMLInputElement).value)),
+    onPointerDown: props.onPointerDown,
+    onKeyDown(event: KeyboardEvent) {
+      const input = event.target as HTMLInputElement;
+      if (event.isComposing) return;
+      if (event.key === 'Escape') {
+        input.value = value;
+        input.blur();
+        setTyped(undefined);
+      } else if (event.key === 'Enter' && !isMultiline) {
+        if (commit(input.value)) input.select();
+      } else if (onArrow && (event.key === 'ArrowUp' || event.key === 'ArrowDown')) {
+        event.preventDefault();
+        onArrow(event, input.value);
+        setTyped(undefined);
+      }
+    },
+  };
+  return (
+    <div class={`text-field ${props.class ?? ''}`}>
+      <div class="input">
+        {isMultiline ? (
+          <textarea rows={2} {...shared} />
+        ) : (
+          <input type="text" autocomplete="off" list={props.list as string} {...shared} />
+        )}
+        {unit && <span class="unit">{unit}</span>}
+      </div>
+      {pending?.error && (
+        <p class="error" role="alert">
+          {pending.error}
+        </p>
+      )}
+    </div>
+  );
+}
