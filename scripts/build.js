@@ -69,7 +69,7 @@ async function bundle(options) {
       js: "import { createRequire as __requireFrom } from 'node:module';\nconst require = __requireFrom(import.meta.url);",
     },
   });
-  const page = existsSync(PAGE) ? await buildPage(PAGE, join(root, 'dist', 'editor')) : [];
+  const page = await buildPage(PAGE, join(root, 'dist', 'editor'));
   const inputs = [...Object.keys(metafile.inputs), ...page];
   writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), licencesOf(inputs));
 }

@@ -13,7 +13,11 @@ const SMALL = { type: 'image.simulate', with: { width: 32, height: 32, frames: 1
 
 /** A folder for the editor, and beside it one whose name starts the same. `link` in the first leads to the second. */
 function twoFolders() {
-  const top = folderWith({ 'data/own.csv': 'a\n1\n', 'data-private/t.csv': 'secret\n1\n', 'data-private/g.yaml': 'secret: 1' });
+  const top = folderWith({
+    'data/own.csv': 'a\n1\n',
+    'data-private/t.csv': 'secret\n1\n',
+    'data-private/g.yaml': 'secret: 1',
+  });
   const [inside, outside] = [join(top, 'data'), join(top, 'data-private')];
   symlinkSync(outside, join(inside, 'link'), 'junction');
   return { inside, outside };
@@ -26,7 +30,8 @@ describe("the editor's folders", () => {
   async function refusalOf({ call }, given) {
     try {
       const { value } = await call('preview.open', { draft: given, node: 'raw' });
-      if (value.type === 'image') await call('preview.tile', { id: value.id, t: 0, c: 0, z: 0, y: 0, x: 0, height: 1, width: 1, step: 1 });
+      if (value.type === 'image')
+        await call('preview.tile', { id: value.id, t: 0, c: 0, z: 0, y: 0, x: 0, height: 1, width: 1, step: 1 });
       return value.reason;
     } catch (error) {
       return error.message;
@@ -42,7 +47,9 @@ describe("the editor's folders", () => {
       await expect(call('folder.list', { path: way })).rejects.toThrow(OUTSIDE);
       await expect(call('graph.read', { path: `${way}/g.yaml` })).rejects.toThrow(OUTSIDE);
       await expect(call('graph.watch', { path: `${way}/g.yaml` })).rejects.toThrow(OUTSIDE);
-      await expect(call('graph.save', { path: `${way}/new/new.yaml`, text: '', version: null })).rejects.toThrow(OUTSIDE);
+      await expect(call('graph.save', { path: `${way}/new/new.yaml`, text: '', version: null })).rejects.toThrow(
+        OUTSIDE,
+      );
       await expect(call('graph.check', { path: `${way}/g.yaml`, text: '' })).rejects.toThrow(OUTSIDE);
     }
     await expect(call('graph.save', { path: 'dangling.yaml', text: '', version: null })).rejects.toThrow(OUTSIDE);
@@ -63,8 +70,19 @@ describe("the editor's folders", () => {
     mkdirSync(join(inside, 'batch'));
     symlinkSync(join(outside, 't.csv'), join(inside, 'batch', 't.csv'));
     const editor = await editorIn(inside);
-    for (const path of [join(outside, 't.csv'), '../data-private/*.csv', '../*/t.csv', 'link/t.csv', 'l*/t.csv', 'batch', '**/t.csv'])
-      expect([path, await refusalOf(editor, reading(path, 'table.read'))]).toEqual([path, expect.stringContaining(OUTSIDE)]);
+    for (const path of [
+      join(outside, 't.csv'),
+      '../data-private/*.csv',
+      '../*/t.csv',
+      'link/t.csv',
+      'l*/t.csv',
+      'batch',
+      '**/t.csv',
+    ])
+      expect([path, await refusalOf(editor, reading(path, 'table.read'))]).toEqual([
+        path,
+        expect.stringContaining(OUTSIDE),
+      ]);
     expect(await refusalOf(editor, reading('batch/t.csv'))).toContain(OUTSIDE);
     const { problems } = await editor.call('graph.check', draft({ inner: { type: './link/g.yaml' } }));
     expect(problems).toMatchObject([{ node: 'inner', message: expect.stringContaining(OUTSIDE) }]);
@@ -89,7 +107,8 @@ describe("the editor's folders", () => {
     mkdirSync(join(inside, 'out'));
     symlinkSync(outside, join(inside, 'out', '.scopeflow'), 'junction');
     const { call, event } = await editorIn(inside);
-    const writing = (path) => draft({ link: SMALL, save: { type: 'image.write', in: { image: 'link' }, with: { path } } });
+    const writing = (path) =>
+      draft({ link: SMALL, save: { type: 'image.write', in: { image: 'link' }, with: { path } } });
     await expect(call('run.start', writing('link/a.tif'))).rejects.toThrow(OUTSIDE);
     writeFileSync(join(inside, 'plan.csv'), 'name,x,y,z_start,z_end,z_step\nlink,0,0,0,1,1\n');
     const acquiring = draft({

@@ -26,7 +26,12 @@ const statesOf = (nodes) => Object.values(nodes).map(({ state }) => state);
 describe('messages', () => {
   it('carry any text, number and bytes', () => {
     const text = fc.oneof(fc.string({ unit: 'binary' }), fc.constantFrom('\0', '\0NaN', '\0@0:1'));
-    const leaf = fc.oneof(text, fc.double().filter((n) => !Object.is(n, -0)), fc.uint8Array(), fc.constant(null));
+    const leaf = fc.oneof(
+      text,
+      fc.double().filter((n) => !Object.is(n, -0)),
+      fc.uint8Array(),
+      fc.constant(null),
+    );
     const property = fc.property(fc.array(fc.oneof(leaf, fc.array(leaf))), (message) => {
       const plain = (value) => (typeof value === 'object' && value ? Array.from(value, plain) : value);
       const decoded = decode(encode(message)) as Uint8Array[];
@@ -67,7 +72,11 @@ nodes:\r
   it('declares, describes and previews its subgraphs and bypassed nodes', async () => {
     const { call } = await editorIn(folderWith({ 'half.yaml': SUBGRAPH }));
     const draft = {
-      text: graph(FILM, 'half: { type: ./half.yaml, in: { stack: film } }', 'off: { type: image.bin, in: { image: half }, bypass: true }'),
+      text: graph(
+        FILM,
+        'half: { type: ./half.yaml, in: { stack: film } }',
+        'off: { type: image.bin, in: { image: half }, bypass: true }',
+      ),
     };
     expect(await call('graph.check', draft)).toMatchObject({
       problems: [],
@@ -108,7 +117,11 @@ nodes:\r
     const { call, event, another } = await editorIn(folder);
     await call('run.start', { text: blurring(2) });
     const status = await event('run.status', hasEnded);
-    expect(status).toMatchObject({ phase: 'done', files: [join(folder, 'out', 'a.npy')], items: { finished: 1, total: 1 } });
+    expect(status).toMatchObject({
+      phase: 'done',
+      files: [join(folder, 'out', 'a.npy')],
+      items: { finished: 1, total: 1 },
+    });
     expect(readFileSync(status.files[0])).toEqual(readFileSync(join(other, 'out', 'a.npy')));
     expect(statesOf(status.nodes)).toEqual(['cached', 'cached', 'cached']);
     expect(statesOf((await call('graph.describe', { text: blurring(3) })).nodes)).toEqual(['cached', 'stale', 'stale']);
@@ -122,7 +135,10 @@ nodes:\r
     await call('run.start', { text });
     const { phase, nodes, errors } = await event('run.status', hasEnded);
     expect([phase, nodes.cells.state, errors[0].node]).toEqual(['failed', 'failed', 'cells']);
-    expect((await call('graph.describe', { text })).nodes.cells).toMatchObject({ state: 'failed', error: errors[0].message });
+    expect((await call('graph.describe', { text })).nodes.cells).toMatchObject({
+      state: 'failed',
+      error: errors[0].message,
+    });
     utimesSync(join(folder, 't.csv'), 1, 1);
     expect((await call('graph.describe', { text })).nodes.cells.state).toBe('stale');
   });
@@ -141,7 +157,9 @@ nodes:\r
 
   it('holds previews back during an acquisition, and then shows its frames', async () => {
     const { call, event, messages } = await editorIn(folderWith());
-    const draft = { text: `${graph(FILM, 'camera: { type: camera.live, with: { binning: 4 } }')}outputs: { frames: camera }` };
+    const draft = {
+      text: `${graph(FILM, 'camera: { type: camera.live, with: { binning: 4 } }')}outputs: { frames: camera }`,
+    };
     expect((await call('preview.open', { draft, node: 'camera' })).value.reason).toContain('drives devices');
     await call('run.start', draft);
     const held = call('preview.open', { draft, node: 'film' }).then(() => call('run.status'));
@@ -154,8 +172,16 @@ nodes:\r
   });
 
   it.each([
-    ['frames that were not saved', 'camera: { type: camera.live, with: { count: 2, binning: 4 } }', 'outputs: { frames: camera }'],
-    ['stacks that were only saved', "camera: { type: acquire.stacks, in: { table: plan }, with: { path: '{name}.ome.tif', binning: 4 } }", ''],
+    [
+      'frames that were not saved',
+      'camera: { type: camera.live, with: { count: 2, binning: 4 } }',
+      'outputs: { frames: camera }',
+    ],
+    [
+      'stacks that were only saved',
+      "camera: { type: acquire.stacks, in: { table: plan }, with: { path: '{name}.ome.tif', binning: 4 } }",
+      '',
+    ],
   ])('shows %s after their run', async (_, node, outputs) => {
     const folder = folderWith({ 'plan.csv': 'name,x,y,z_start,z_end,z_step\na,0,0,0,1,1\nb,0,0,0,1,1\n' });
     const { call, event } = await editorIn(folder);
@@ -163,7 +189,17 @@ nodes:\r
     await call('run.start', draft);
     expect((await event('run.status', hasEnded)).errors).toEqual([]);
     const { items, value } = await call('preview.open', { draft, node: 'camera' });
-    const tile = await call('preview.tile', { id: value.id, t: 0, c: 0, z: 0, y: 0, x: 0, height: 2, width: 2, step: 1 });
+    const tile = await call('preview.tile', {
+      id: value.id,
+      t: 0,
+      c: 0,
+      z: 0,
+      y: 0,
+      x: 0,
+      height: 2,
+      width: 2,
+      step: 1,
+    });
     expect([items.length, tile.length, tile.some(Boolean)]).toEqual([2, 8, true]);
   });
 });

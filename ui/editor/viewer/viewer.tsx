@@ -1,6 +1,16 @@
 import type { JSX } from 'preact';
-import type { Draft } from '../../protocol/graphs.js';
+import { useState } from 'preact/hooks';
+import type { Draft, Keys } from '../../protocol/graphs.js';
 import type { Connection } from '../connection/connection.js';
+import { Button } from '../controls/button.js';
+import { FigureView } from './figure-view.js';
+import { numeral } from './numerals.js';
+import { Picture } from './picture.js';
+import { TableView } from './table-view.js';
+import { type Opened, useEpoch, usePreview } from './use-preview.js';
+import { ItemChoice, nameOf, OverlayChoice } from './viewer-bar.js';
+import { Waiting } from './waiting.js';
+import './viewer.css';
 
 export interface ViewerProps {
   readonly connection: Connection;
@@ -12,7 +22,104 @@ export interface ViewerProps {
   readonly port?: string;
 }
 
+const reasonOf = ({ preview, failure }: Opened): string | undefined =>
+  preview?.value.type === 'none' ? preview.value.reason : failure;
+
+/** All that is no image. */
+function Content({ shown, isChosen }: { shown: Opened; isChosen: boolean }): JSX.Element {
+  const { preview, rows, outlet, failure } = shown;
+  const value = preview?.value;
+  if (rows) return <TableView source={rows} />;
+  if (value?.type === 'figure') return <FigureView svg={value.svg} name={outlet?.node ?? ''} />;
+  if (value?.type === 'number')
+    return (
+      <output class="viewer-number" title={String(value.value)}>
+        {numeral(value.value, 8)}
+      </output>
+    );
+  return (
+    <p
+      class={`viewer-message ${failure === undefined ? '' : 'failed'}`}
+      role={failure === undefined ? undefined : 'alert'}
+    >
+      {isChosen ? reasonOf(shown) : 'Select a node to see its result.'}
+    </p>
+  );
+}
+
 /** Shows any output of a graph. It fills its parent, which must have a height. */
-export function Viewer({ node }: ViewerProps): JSX.Element {
-  return <section class="viewer">{node ?? 'Select a node to see its result.'}</section>;
+export function Viewer({ connection, draft, node, port }: ViewerProps): JSX.Element {
+  const epoch = useEpoch(connection);
+  const [item, setItem] = useState<Keys>({});
+  const [overlays, setOverlays] = useState({ labels: '', spots: '' });
+  const [isComparing, setComparing] = useState(false);
+  const shown = usePreview(connection, draft, node === undefined ? undefined : { node, port }, item, epoch);
+
+  const { preview, pixels } = shown;
+  const offered = pixels && preview ? preview.overlays : [];
+  const choices = {
+    labels: offered.filter(({ type }) => type !== 'table'),
+    spots: offered.filter(({ type }) => type === 'table'),
+  };
+  const chosen = {
+    labels: choices.labels.find((outlet) => nameOf(outlet) === overlays.labels),
+    spots: choices.spots.find((outlet) => nameOf(outlet) === overlays.spots),
+    before: pixels && isComparing ? preview?.before : undefined,
+  };
+  const keys = preview?.items[preview.item] ?? item;
+  const labels = usePreview(connection, draft, chosen.labels, keys, epoch);
+  const spots = usePreview(connection, draft, chosen.spots, keys, epoch);
+  const before = usePreview(connection, draft, chosen.before, keys, epoch);
+  const isWaiting = [shown, labels, spots, before].some((each) => each.isWaiting);
+  const lack = [labels, spots, before].map(reasonOf).find(Boolean);
+  const waiting = <Waiting connection={connection} />;
+
+  return (
+    <section class="viewer" aria-label="Viewer" aria-busy={isWaiting}>
+      <div class="viewer-bar">
+        {preview && <ItemChoice preview={preview} onChange={(other) => setItem({ ...item, ...other })} />}
+        <OverlayChoice
+          label="Labels"
+          choices={choices.labels}
+          chosen={chosen.labels}
+          onChange={(name) => setOverlays({ ...overlays, labels: name })}
+        />
+        <OverlayChoice
+          label="Spots"
+          choices={choices.spots}
+          chosen={chosen.spots}
+          onChange={(name) => setOverlays({ ...overlays, spots: name })}
+        />
+        {pixels && preview?.before && (
+          <Button
+            title={`Show the node's input, ${nameOf(preview.before)}, beside its result`}
+            pressed={isComparing}
+            onClick={() => setComparing(!isComparing)}
+          >
+            Compare
+          </Button>
+        )}
+      </div>
+      {lack && (
+        <p class="viewer-lack" role="alert">
+          {lack}
+        </p>
+      )}
+      <div class="viewer-body">
+        {pixels ? (
+          <Picture
+            source={pixels}
+            subject={shown.outlet && nameOf(shown.outlet)}
+            before={before.pixels}
+            labels={labels.pixels}
+            spots={spots.spots}
+            waiting={!isWaiting && waiting}
+          />
+        ) : (
+          <Content shown={shown} isChosen={node !== undefined} />
+        )}
+        {isWaiting && waiting}
+      </div>
+    </section>
+  );
 }
