@@ -11,7 +11,7 @@ export interface SwitchedNode extends GraphNode {
 }
 
 /** One checked file, its nodes in order. A wire from one of its inputs or wired parameters has no `node`. */
-export interface Level {
+export interface Level extends Pick<Graph, 'params'> {
   readonly nodes: readonly SwitchedNode[];
   readonly outputs: ReadonlyMap<string, Outlet>;
 }

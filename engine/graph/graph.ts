@@ -1,4 +1,5 @@
 import type { NodeType } from '../node/define.js';
+import type { Param } from '../node/params.js';
 import type { Plugin } from '../plugins/plugin.js';
 
 /** An output of a node. */
@@ -30,6 +31,8 @@ export interface Graph {
   /** Those of all its files. */
   readonly plugins: readonly Plugin[];
   readonly title?: string;
+  /** Its own parameters, with the values they have. */
+  readonly params: ReadonlyMap<string, { readonly param: Param; readonly value: unknown }>;
   readonly nodes: readonly GraphNode[];
   readonly outputs: ReadonlyMap<string, Outlet>;
   /** What each `node.port` of its own file's subgraphs and bypassed nodes stands for. */

@@ -46,12 +46,12 @@ function inColumns(boxes: ReadonlyMap<string, Box>, columns: ReadonlyMap<string,
   return { corners, bends: () => [] };
 }
 
-function untangled(boxes: ReadonlyMap<string, Box>, links: readonly Link[]): Arrangement {
+function untangled(boxes: ReadonlyMap<string, Box>, links: readonly Link[], gap: number): Arrangement {
   // Dagre keys plain objects by name, which an id such as `constructor` would upset.
   const names = new Map([...boxes.keys()].map((id, index) => [id, `n${index}`]));
   const nameOf = (id: string): string => names.get(id) as string;
   const graph = new Graph();
-  graph.setGraph({ rankdir: 'LR', ranksep: GAP.x, nodesep: GAP.y, edgesep: GAP.y / 2 });
+  graph.setGraph({ rankdir: 'LR', ranksep: gap, nodesep: GAP.y, edgesep: GAP.y / 2 });
   for (const [id, { width, height }] of boxes) graph.setNode(nameOf(id), { width, height });
   for (const [from, to] of links) graph.setEdge(nameOf(from), nameOf(to), {});
   layout(graph);
@@ -69,12 +69,12 @@ function untangled(boxes: ReadonlyMap<string, Box>, links: readonly Link[]): Arr
 }
 
 /** Places boxes so that links run left to right and seldom cross. A very large graph is only sorted into columns. */
-export function arrange(boxes: ReadonlyMap<string, Box>, links: readonly Link[]): Arrangement {
+export function arrange(boxes: ReadonlyMap<string, Box>, links: readonly Link[], gap = GAP.x): Arrangement {
   const known = links.filter(([from, to]) => from !== to && boxes.has(from) && boxes.has(to));
   const columns = columnsOf(boxes.keys(), known);
   const spans = known.map(([from, to]) => Math.abs((columns.get(to) as number) - (columns.get(from) as number)));
   const size = spans.reduce((sum, span) => sum + span, boxes.size);
-  return size === 0 || size > MOST_UNTANGLED ? inColumns(boxes, columns) : untangled(boxes, known);
+  return size === 0 || size > MOST_UNTANGLED ? inColumns(boxes, columns) : untangled(boxes, known, gap);
 }
 
 /** The top left corner of each box: see `arrange`. Cycles, and links to no box, do no harm. */

@@ -114,7 +114,7 @@ function checkLevel(outline: Outline, given: Readonly<Mapping>, giving: Giving):
       `the wires form a cycle: ${[...cycle, cycle[0]].join(' → ')}; remove one of them`,
     );
   }
-  return { nodes: order.map((id) => nodes.get(id) as SwitchedNode), outputs };
+  return { nodes: order.map((id) => nodes.get(id) as SwitchedNode), outputs, params: settings.known };
 }
 
 /** Checks a graph file and those it uses, and gives the graph, or throws a `GraphError` with every problem in them. */
@@ -135,6 +135,7 @@ export async function checkGraph(source: YamlSource, catalogue: Catalogue, optio
   const title = document.title as string | number | undefined;
   return {
     file: source.file,
+    params: level.params,
     files: outlines.files,
     plugins: outlines.plugins,
     title: title?.toString(),

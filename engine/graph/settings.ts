@@ -63,6 +63,8 @@ export interface Giving {
 
 /** The values of a graph's own parameters, and of those of its nodes that the caller sets as `node.param`. */
 export class Settings {
+  /** Those of the graph's own parameters whose values are known. */
+  readonly known = new Map<string, { param: Param; value: unknown }>();
   readonly #values = new Map<string, unknown>();
   readonly #paths = new Set<string>();
   readonly #ofNodes = new Map<string, Map<string, unknown>>();
@@ -90,6 +92,8 @@ export class Settings {
       if (name === 'here') source.report(spot, '"here" is the graph\'s folder, and cannot be a parameter; rename it');
       else
         this.#values.set(name, this.#valueOf(spot, Object.hasOwn(given, name) ? given[name] : undefined, allowMissing));
+      const [param, value] = [declaredParam((params as Mapping)[name]), this.#values.get(name)];
+      if (param && value !== NOT_KNOWN) this.known.set(name, { param, value });
     }
   }
 
