@@ -56,16 +56,11 @@ function checkDocument(source: YamlSource): Mapping {
   return document;
 }
 
-function checkNames(source: YamlSource, { nodes, inputs, params }: Mapping, subgraphs: Outline['subgraphs']): void {
+function checkNames(source: YamlSource, { nodes, inputs, params }: Mapping): void {
   const rule = 'may hold only letters, digits, spaces, "_" and "-"';
   const ids = new Set(source.keysOf(nodes));
   for (const id of ids) {
-    // A flattened graph, as a result records it, is a graph like any other.
-    const parts = id.split('/');
-    if (!parts.every((part) => NAME.test(part)) || parts.length > MOST_NESTING + 1)
-      source.report([nodes, id, 'key'], `the node id ${quote(id)} ${rule}`);
-    else if (parts.some((_, index) => subgraphs.has(parts.slice(0, index).join('/'))))
-      source.report([nodes, id, 'key'], `the node id ${quote(id)} is kept for a node of that subgraph; rename it`);
+    if (!NAME.test(id)) source.report([nodes, id, 'key'], `the node id ${quote(id)} ${rule}`);
   }
   for (const name of source.keysOf(inputs)) {
     const other = ids.has(name) ? 'node' : isMapping(params) && name in params ? 'parameter' : undefined;
@@ -159,7 +154,7 @@ export class Outlines {
         source.report([nodes[id], 'type'], `node ${quote(id)}: ${messageOf(error)}`);
       }
     }
-    checkNames(source, document, subgraphs);
+    checkNames(source, document);
     const names = { types, inputs: inputsOf(source, document) };
     const extent = extentOf(source, nodes, subgraphs);
     return { source, document, ...names, subgraphs, extent, declaration: declarationOfFile(source, document, names) };

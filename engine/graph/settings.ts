@@ -80,7 +80,7 @@ export class Settings {
       if (names.includes(name)) continue;
       const path = /^([^.]*)\../.exec(name)?.[1];
       if (path === undefined) throw new UsageError(unknownName('graph parameter', name, names));
-      const id = isMapping(nodes) && path in nodes ? path : path.split('/')[0];
+      const [id] = path.split('/');
       const param = name.slice(id.length + 1);
       if (!isMapping(nodes) || !(id in nodes))
         throw new UsageError(`in ${quote(prefix + name)}, ${unknownName('node', id, source.keysOf(nodes))}`);
