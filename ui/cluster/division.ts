@@ -1,0 +1,38 @@
+import { keyOf } from '../../engine/files/keys.js';
+import type { Graph } from '../../engine/graph/graph.js';
+import { runRound, type RunResult } from '../../engine/run/run.js';
+import type { Roles, Shard } from '../../engine/run/shard.js';
+import type { Submission } from './submission.js';
+
+const USUAL_SHARDS = 16;
+
+export interface Division extends Pick<Submission, 'shards' | 'submitted' | 'items' | 'gathered'> {
+  /** The dry run of the whole batch. */
+  readonly result: RunResult;
+}
+
+/** Finds the shards that have work to do. It goes by the records of the results, so it needs no history of jobs. */
+export async function divide(
+  graph: Graph,
+  { shards: wanted, force }: { shards?: number; force?: boolean },
+  onWarning: (message: string) => void,
+): Promise<Division> {
+  let rolesOf: (shard: Shard) => Roles = () => () => 'left';
+  let items = 0;
+  // The jobs may not see this machine's cache.
+  const options = { dryRun: true, keepGoing: true, cache: 'off', force, onWarning };
+  const result = await runRound(graph, options, { onLaid: (roles) => (rolesOf = roles) });
+  let tasks = result.plan ?? [];
+  const finest = tasks.reduce((most, { keys }) => Math.max(most, Object.keys(keys).length), 0);
+  const due = new Set(tasks.filter(({ keys }) => Object.keys(keys).length === finest).map(({ keys }) => keyOf(keys)));
+  const shards = wanted ?? Math.max(1, Math.min(USUAL_SHARDS, due.size + result.items.upToDate));
+  const submitted: number[] = [];
+  for (let index = 1; index <= shards; index++) {
+    const roles = rolesOf({ index, count: shards });
+    const others = tasks.filter(({ node, keys }) => roles(node, keys) !== 'own');
+    if (others.length < tasks.length) submitted.push(index);
+    tasks = others;
+  }
+  if (submitted.length > 0) items = due.size;
+  return { result, shards, submitted, items, gathered: tasks.flatMap(({ file }) => file ?? []) };
+}
