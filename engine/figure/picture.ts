@@ -52,14 +52,14 @@ function scaleBar(span: number, isCalibrated: boolean, width: number, height: nu
 }
 
 /** A picture as one of several panels: see `figureOf`. */
-export function picturePanel(paint: Painter): Panel {
+export function picturePanel(paint: Painter, longerSide = LONGER_SIDE): Panel {
   return async (work, density) => {
     const { embedded } = await import('./raster.js');
-    const picture = await paint(work, Math.ceil(LONGER_SIDE * density));
+    const picture = await paint(work, Math.ceil(longerSide * density));
     const { raster, covers = raster, pixelSize, title, keys = [], marks } = picture;
     const tall = covers.height * (pixelSize?.x && pixelSize.y ? pixelSize.y / pixelSize.x : 1);
     const [width, height] = [covers.width, tall].map((side) =>
-      Math.max(LEAST_SIDE, Math.round((LONGER_SIDE * side) / Math.max(covers.width, tall))),
+      Math.max(LEAST_SIDE, Math.round((longerSide * side) / Math.max(covers.width, tall))),
     );
     const x = (column: number): number => ((column + 0.5) * width) / covers.width;
     const y = (row: number): number => ((row + 0.5) * height) / covers.height;

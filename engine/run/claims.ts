@@ -11,6 +11,11 @@ export class Claims {
     return [...this.#owners.values()].filter(({ node }) => nodes.includes(node)).map(({ path }) => path);
   }
 
+  ownersOf(paths: readonly string[]): Record<string, string> {
+    const owners = paths.flatMap((path) => this.#owners.get(IGNORES_CASE ? path.toLowerCase() : path) ?? []);
+    return Object.fromEntries(owners.map(({ path, node }) => [path, node]));
+  }
+
   /** `item` is the item's keys in words, and `keys` their names. */
   note(path: string, node: string, item: string, keys: readonly string[]): void {
     allowed(path, 'write');

@@ -59,6 +59,8 @@ export interface RunResult {
   readonly files: string[];
   /** Those of the results that were up to date, and so were not written. */
   readonly upToDate: string[];
+  /** The node that writes each path of those two lists, except for files that only go with another. */
+  readonly writers: Record<string, string>;
   readonly items: { readonly done: number; readonly upToDate: number; readonly failed: number };
   /** The time spent for each node, summed over the threads. A chain of per-pixel nodes counts as its last. */
   readonly nodes: Record<string, { readonly ms: number; readonly backend: 'cpu' }>;
@@ -76,6 +78,8 @@ export interface Round extends Pick<Script, 'mayWait'>, Pick<Stage, 'failures'>,
   /** Files as they were last seen. */
   readonly inputs?: readonly Input[];
   readonly roles?: Roles;
+  /** Gets the means to tell which shard any task would fall to. */
+  readonly onLaid?: (rolesOf: (shard: Shard) => Roles) => void;
 }
 
 /** A container or a cluster job may allow less than the machine has. */
@@ -156,6 +160,7 @@ class Run {
       outputs: Object.fromEntries([...this.#outputs].map(([name, values]) => [name, values.filter(Boolean)])),
       files: (dryRun ? this.#foreseenFiles() : results.written).toSorted(naturalOrder),
       upToDate: this.#agenda.upToDate.toSorted(naturalOrder),
+      writers: this.#circuit?.claims.ownersOf([...results.written, ...this.#agenda.upToDate]) ?? {},
       items: { done, upToDate, failed },
       nodes: Object.fromEntries(this.#nodes.map(({ id }) => [id, { ms: timeOf(id), backend: 'cpu' }])),
       errors: [...this.#errors],
@@ -227,6 +232,7 @@ class Run {
       onJob: (keys) => this.#tally.note(keys, 'due'),
     }));
     if (isRehearsal) {
+      this.round.onLaid?.((any) => rolesIn(any, nodes, script.listings, circuit.gathers));
       agenda.roles = shard
         ? rolesIn(shard, nodes, script.listings, circuit.gathers)
         : (this.round.roles ?? agenda.roles);

@@ -27,3 +27,24 @@ export function byteCount(text: string): number {
   if (bytes >= LEAST_MEMORY) return bytes;
   throw new InvalidArgumentError('It must be a size with its unit, such as 500MB or 2GB, and at least 1MB.');
 }
+
+/** Slurm's usual limit for the indices of an array. */
+const MOST_SHARDS = 1000;
+
+export function shardCount(text: string): number {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= MOST_SHARDS) return Number(text);
+  throw new InvalidArgumentError(`It must be a whole number from 1 to ${MOST_SHARDS}.`);
+}
+
+/** A size as sbatch takes it. Its units are powers of 1,024, however they are spelled. */
+export function slurmMemory(text: string): string {
+  const binary = text.trim().replace(/i?b?$/i, 'i');
+  const mebibytes = Math.ceil(byteCount(binary) / 2 ** 20);
+  return mebibytes % 1024 === 0 ? `${mebibytes / 1024}G` : `${mebibytes}M`;
+}
+
+/** A word that is no option would be taken for the job's script. */
+export function sbatchOption(text: string, earlier?: string[]): string[] {
+  if (/^-./.test(text) && text !== '--') return collect(text, earlier);
+  throw new InvalidArgumentError('It must be one option of sbatch with its value, as in --sbatch=--qos=long.');
+}

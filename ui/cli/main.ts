@@ -2,7 +2,16 @@
 import { Argument, Command, CommanderError, Option } from 'commander';
 import { errorCode } from '../../engine/errors.js';
 import { VERSION } from '../../engine/version.js';
-import { byteCount, collect, portNumber, positiveCount, shardOf } from './flags.js';
+import {
+  byteCount,
+  collect,
+  portNumber,
+  positiveCount,
+  sbatchOption,
+  shardCount,
+  slurmMemory,
+  shardOf,
+} from './flags.js';
 import { EXIT, reportError } from './report.js';
 import { withSlixFlags } from './slix/flags.js';
 
@@ -52,9 +61,36 @@ withResources(withSettings(program.command('run')))
   .option('--force', 'compute everything again, and replace files that scopeflow did not write')
   .option('--shard <I/N>', 'do the Ith of N parts of the batch; a plain run then gathers them', shardOf)
   .option('--keep-going', 'go on with the other items when one fails')
+  .option('--report <file>', 'write an HTML page with the graph, the results, the timings and any failures')
   .option('--rig <file>', 'the microscope to use; by default the simulated one')
   .option('--overwrite-acquired', 'replace acquired data')
   .action(action(() => import('./commands/run.js')));
+
+withSettings(program.command('submit'))
+  .description('run a batch on a Slurm cluster; a second call submits only what is missing')
+  .argument('<graph>', 'a graph file, or the name of a bundled graph')
+  .option('--shards <n>', 'how many jobs to split the items into; by default up to 16', shardCount)
+  .option('--partition <name>', 'the partition to run in')
+  .option('--time <limit>', 'the time limit of each job, as in 2:00:00')
+  .option('--memory <size>', 'the memory of each job, as in 8G', slurmMemory)
+  .addOption(new Option('--mem <size>').argParser(slurmMemory).hideHelp())
+  .option('--account <name>', 'the account to charge')
+  .option('--threads <n>', 'the cores of each job', positiveCount)
+  .option('--sbatch <option>', 'any other option of sbatch, as in --sbatch=--qos=long; repeat for more', sbatchOption)
+  .option('--force', 'compute everything again, and replace files that scopeflow did not write')
+  .option('--keep-going', 'gather even if items failed')
+  .option('--report <file>', 'have the job that gathers write an HTML report')
+  .option('--wait', 'follow the jobs until they have ended')
+  .option('--status', 'say how the jobs stand, and submit nothing')
+  .option('--dry-run', 'say which shards would be submitted')
+  .option('--json', 'print the outcome as one JSON document')
+  .action(action(() => import('./commands/submit.js')));
+
+program
+  .command('job', { hidden: true })
+  .argument('<folder>')
+  .argument('<role>')
+  .action(action(() => import('./commands/job.js')));
 
 withSettings(program.command('validate'))
   .description('check graphs and rig files without running them')

@@ -1,6 +1,9 @@
+import { resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import type { Graph } from '../../engine/graph/graph.js';
-import { runGraph, type RunOptions, type RunResult } from '../../engine/run/run.js';
+import { type Round, type RunOptions, type RunResult, runRound } from '../../engine/run/run.js';
+import { displayPath } from '../../engine/text/paths.js';
+import type { Account } from '../report/account.js';
 import { ProgressDisplay } from './progress.js';
 import { promptOperator } from './prompt.js';
 import { EXIT, reportError, say } from './report.js';
@@ -12,6 +15,8 @@ export interface PerformFlags extends Pick<
   'threads' | 'memory' | 'force' | 'keepGoing' | 'dryRun' | 'shard'
 > {
   readonly verbose?: boolean;
+  /** Where to write a report. */
+  readonly report?: string;
 }
 
 /** V8's flags differ between releases, so these are set only on Node 20, where they were measured. */
@@ -23,8 +28,31 @@ function tuneV8(): void {
   setFlagsFromString('--heap-growing-percent=50');
 }
 
+/** Gives what writes the report after the run, and says whether it could. Its path is checked at once. */
+async function reporterFor(flags: PerformFlags, signal: AbortSignal): Promise<(account: Account) => Promise<boolean>> {
+  if (flags.report === undefined) return () => Promise.resolve(true);
+  const path = resolve(flags.report);
+  const { checkReportPath, writeReport } = await import('../report/write.js');
+  checkReportPath(path, flags.force);
+  return async (account) => {
+    try {
+      if (!flags.dryRun) await writeReport(path, account, { ...flags, signal });
+      say(`${flags.dryRun ? 'would write' : 'wrote'} the report ${displayPath(path)}`);
+      return true;
+    } catch (error) {
+      signal.throwIfAborted();
+      reportError(error, flags.verbose ?? false);
+      return false;
+    }
+  };
+}
+
 /** Runs a graph in a terminal: with progress, warnings, errors and Ctrl+C. An interrupted run has no result. */
-export async function perform(graph: Graph, flags: PerformFlags): Promise<{ status: number; result?: RunResult }> {
+export async function perform(
+  graph: Graph,
+  flags: PerformFlags,
+  { round = {}, onProgress }: { round?: Round } & Pick<RunOptions, 'onProgress'> = {},
+): Promise<{ status: number; result?: RunResult }> {
   tuneV8();
   const display = new ProgressDisplay(process.stderr);
   const interruption = new AbortController();
@@ -33,7 +61,9 @@ export async function perform(graph: Graph, flags: PerformFlags): Promise<{ stat
   for (const signal of SIGNALS) process.on(signal, interrupt);
   let isAsking = false;
   try {
-    const result = await runGraph(graph, {
+    const report = await reporterFor(flags, interruption.signal);
+    const [started, warnings] = [new Date(), [] as string[]];
+    const options: RunOptions = {
       ...flags,
       signal: interruption.signal,
       prompt: async (request, signal) => {
@@ -41,15 +71,21 @@ export async function perform(graph: Graph, flags: PerformFlags): Promise<{ stat
         display.clear();
         await promptOperator(request, signal).finally(() => (isAsking = false));
       },
-      onProgress: (progress) => isAsking || display.show(progress),
+      onProgress: (progress) => {
+        onProgress?.(progress);
+        if (!isAsking) display.show(progress);
+      },
       onWarning: (message) => {
         display.clear();
+        warnings.push(message);
         say(`warning: ${message}`);
       },
-    });
+    };
+    const result = await runRound(graph, options, round);
     display.clear();
     for (const error of result.errors) reportError(error, flags.verbose ?? false);
-    return { status: result.ok ? EXIT.done : EXIT.failed, result };
+    const isReported = await report({ graph, result, warnings, started, ms: Date.now() - started.getTime() });
+    return { status: result.ok && isReported ? EXIT.done : EXIT.failed, result };
   } catch (error) {
     display.clear();
     if (!interruption.signal.aborted) throw error;

@@ -18,7 +18,6 @@ export async function divide(
   onWarning: (message: string) => void,
 ): Promise<Division> {
   let rolesOf: (shard: Shard) => Roles = () => () => 'left';
-  let items = 0;
   // The jobs may not see this machine's cache.
   const options = { dryRun: true, keepGoing: true, cache: 'off', force, onWarning };
   const result = await runRound(graph, options, { onLaid: (roles) => (rolesOf = roles) });
@@ -33,6 +32,6 @@ export async function divide(
     if (others.length < tasks.length) submitted.push(index);
     tasks = others;
   }
-  if (submitted.length > 0) items = due.size;
+  const items = submitted.length > 0 ? due.size : 0;
   return { result, shards, submitted, items, gathered: tasks.flatMap(({ file }) => file ?? []) };
 }

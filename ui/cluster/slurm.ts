@@ -47,7 +47,9 @@ async function call(command: string, words: readonly string[]): Promise<string> 
     if (errorCode(error) === 'ENOENT')
       throw new ScopeflowError(`${command} was not found; submit from a login node of a Slurm cluster, or use "run"`);
     const said = (error as { stderr?: string }).stderr?.trim().replaceAll(`${command}: error: `, '');
-    throw new ScopeflowError(`${command} failed: ${said?.replaceAll('\n', '; ') || messageOf(error)}`, { cause: error });
+    throw new ScopeflowError(`${command} failed: ${said?.replaceAll('\n', '; ') || messageOf(error)}`, {
+      cause: error,
+    });
   }
 }
 
@@ -85,7 +87,13 @@ export async function sbatch(job: Job, needs: Needs): Promise<string> {
 
 /** The jobs of these names that wait or run, whoever submitted them. */
 export async function squeue(names: readonly string[]): Promise<Queued[]> {
-  const said = await call('squeue', ['--all', '--array', '--noheader', `--name=${names.join()}`, '--format=%j|%F|%K|%T|%r']);
+  const said = await call('squeue', [
+    '--all',
+    '--array',
+    '--noheader',
+    `--name=${names.join()}`,
+    '--format=%j|%F|%K|%T|%r',
+  ]);
   const rows = said.split('\n').map((line) => line.trim().split('|'));
   return rows
     .filter(([name]) => names.includes(name))

@@ -66,7 +66,10 @@ export function failuresInWords({ jobs }: Standing): string[] {
   const lines = failed.slice(0, MOST_FAILED_JOBS).flatMap(({ part, state, errors, log }) => {
     const cause = state === 'stopped' ? 'did not finish: it was cancelled, or ran out of time or memory' : 'failed';
     const news = errors.filter((error) => !told.has(error) && told.add(error));
-    return [`${part === 'gather' ? 'gathering' : `shard ${part}`} ${cause}; see ${log}`, ...news.map((error) => `  ${error}`)];
+    return [
+      `${part === 'gather' ? 'gathering' : `shard ${part}`} ${cause}; see ${log}`,
+      ...news.map((error) => `  ${error}`),
+    ];
   });
   return failed.length > MOST_FAILED_JOBS ? [...lines, `… and ${failed.length - MOST_FAILED_JOBS} more jobs`] : lines;
 }

@@ -47,7 +47,11 @@ export interface Outcome {
 
 /** Changes with anything that would make the jobs of one submission disagree. */
 export const digestOf = (graph: Graph): string =>
-  fingerprintOf(BUILD, graphText(graph), graph.plugins.map(({ identity }) => identity));
+  fingerprintOf(
+    BUILD,
+    graphText(graph),
+    graph.plugins.map(({ identity }) => identity),
+  );
 
 const stemOf = (part: Part | '%a'): string => (part === 'gather' ? part : `shard-${part}`);
 export const logName = (part: Part | '%a'): string => `${stemOf(part)}.log`;
@@ -59,11 +63,15 @@ export class JobFolder {
   static of(graph: Graph): { folder: JobFolder; name: string } {
     const paths = graph.nodes.flatMap((node) => outputPathsOf(node).map((name) => node.params[name] as string)).sort();
     if (paths.length === 0)
-      throw new UsageError('the graph writes no file, so its jobs would leave nothing; add a writer such as table.write');
+      throw new UsageError(
+        'the graph writes no file, so its jobs would leave nothing; add a writer such as table.write',
+      );
     const name = `scopeflow-${fingerprintOf(paths).slice(0, 10)}`;
     const path = join(folderOfPattern(paths[0]), RECORD_FOLDER, 'jobs', name);
     if (path.includes('\\'))
-      throw new UsageError(`Slurm cannot write logs to a path with a backslash, as ${path} has; write to another folder`);
+      throw new UsageError(
+        `Slurm cannot write logs to a path with a backslash, as ${path} has; write to another folder`,
+      );
     return { folder: new JobFolder(path), name };
   }
 

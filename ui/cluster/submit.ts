@@ -24,7 +24,10 @@ export async function enqueue(
   folder.prepare(submission);
   try {
     if (indices.length > 0)
-      array = await sbatch({ name, command: [...command, 'shard'], folder: folder.path, log: logName('%a'), indices }, needs);
+      array = await sbatch(
+        { name, command: [...command, 'shard'], folder: folder.path, log: logName('%a'), indices },
+        needs,
+      );
     // After any end, not only a good one: otherwise a failed shard would leave it in the queue for ever.
     const last = { name: gatherName(name), command: [...command, 'gather'], log: logName('gather'), after: array };
     return { array, gather: await sbatch({ ...last, folder: folder.path }, needs) };

@@ -5,7 +5,7 @@ import { AXES, formatShape, type Shape } from '../../engine/data/description.js'
 import { formatKeys } from '../../engine/files/keys.js';
 import type { GraphNode } from '../../engine/graph/graph.js';
 import type { Output } from '../../engine/run/outputs.js';
-import type { RunResult } from '../../engine/run/run.js';
+import { naturalOrder } from '../../engine/text/natural-order.js';
 import { displayPath } from '../../engine/text/paths.js';
 import type { Account } from './account.js';
 import { andMore, type Content, counted, formatCount, type Markup, markup } from './html.js';
@@ -17,7 +17,10 @@ const MOST_GROUPS = 60;
 const MOST_PREVIEW_BYTES = 12e6;
 const MOST_LISTED = 100;
 
-type Made = RunResult['results'][number];
+interface Made {
+  readonly path: string;
+  readonly isUpToDate: boolean;
+}
 
 /** The first, the last, and others evenly between. */
 function sampled<T>(all: readonly T[], count: number): readonly T[] {
@@ -84,20 +87,28 @@ export class Gallery {
     const all = Object.entries(this.account.result.outputs).filter(([, values]) => values.length > 0);
     const isLone = ([, [first, second]]: [string, Output[]]): boolean =>
       first.type === 'number' && !second && formatKeys(first.keys) === '';
-    const figures = all.filter(isLone).slice(0, MOST_GROUPS);
+    const numbers = all.filter(isLone).slice(0, MOST_GROUPS);
     const others = all.filter((entry) => !isLone(entry)).slice(0, MOST_GROUPS);
-    const tiles = figures.map(
+    const tiles = numbers.map(
       ([name, [{ value }]]) => markup`<div><dt>${name}</dt><dd>${formatNumber(value as number)}</dd></div>`,
     );
-    const parts: Content[] = tiles.length > 0 ? [markup`<dl class="tiles">${tiles}</dl>`] : [];
-    for (const [name, values] of others) parts.push(markup`<h3>${name}</h3>`, await this.#output(name, values));
-    return all.length === 0 ? [] : [...parts, andMore(all.length, figures.length + others.length, 'output')];
+    const blocks: Content[] = [];
+    for (const [name, values] of others)
+      blocks.push(markup`<div><h3>${name}</h3>${await this.#output(name, values)}</div>`);
+    const parts = [
+      tiles.length > 0 && markup`<dl class="tiles">${tiles}</dl>`,
+      markup`<div class="outputs">${blocks}</div>`,
+    ];
+    return all.length === 0 ? [] : [...parts, andMore(all.length, numbers.length + others.length, 'output')];
   }
 
   async results(): Promise<Content[]> {
     const { graph, result } = this.account;
     const byNode = new Map(graph.nodes.map(({ id }) => [id, [] as Made[]]));
-    for (const made of result.results) byNode.get(made.node)?.push(made);
+    const others: Made[] = [];
+    const upToDate = new Set(result.upToDate);
+    for (const path of [...new Set([...result.files, ...upToDate])].sort(naturalOrder))
+      (byNode.get(result.writers[path]) ?? others).push({ path, isUpToDate: upToDate.has(path) });
     const writers = graph.nodes.filter(({ id }) => byNode.get(id)?.length);
     const lone: Record<PreviewKind, Content[]> = { image: [], figure: [], table: [] };
     const batches: Content[] = [];
@@ -112,12 +123,10 @@ export class Gallery {
       }
     }
     const grid = (cards: Content[]): Content => cards.length > 0 && markup`<div class="cards">${cards}</div>`;
-    if (writers.length === 0) return [];
-    return [
-      grid([...lone.figure, ...lone.image, ...lone.table]),
-      batches,
-      andMore(writers.length, MOST_GROUPS, 'writer'),
-    ];
+    if (others.length > 0)
+      batches.push(markup`<h3>Other files <small>${formatCount(others.length)}</small></h3>${listOfFiles(others)}`);
+    if (writers.length + others.length === 0) return [];
+    return [[lone.figure, lone.image, lone.table].map(grid), batches, andMore(writers.length, MOST_GROUPS, 'writer')];
   }
 
   async #cards({ type }: GraphNode, files: readonly Made[]): Promise<{ kind: PreviewKind; cards: Content[] }> {

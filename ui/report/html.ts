@@ -1,4 +1,5 @@
 import { escapeXml } from '../../engine/text/xml.js';
+import { formatDuration } from '../cli/progress.js';
 
 /** Text that is HTML already. Any other text is escaped when it goes into a page. */
 export class Markup {
@@ -33,8 +34,5 @@ export const andMore = (total: number, shown: number, noun: string): Content =>
 
 export function formatMs(ms: number): string {
   if (ms < 1000) return `${Math.round(ms)} ms`;
-  if (ms < 60_000) return `${(ms / 1000).toFixed(1)} s`;
-  const [large, small, unit] = ms < 3_600_000 ? ['min', 's', 1000] : ['h', 'min', 60_000];
-  const count = Math.round(ms / unit);
-  return `${Math.floor(count / 60)} ${large} ${count % 60} ${small}`;
+  return ms < 60_000 ? `${(ms / 1000).toFixed(1)} s` : formatDuration(ms / 1000);
 }

@@ -27,7 +27,7 @@ function headerOf({ graph, result, started, ms }: Account, title: string): Conte
     tile('Items done', formatCount(done)),
     tile('Up to date', formatCount(upToDate)),
     tile('Failed', formatCount(failed), failed > 0),
-    tile('Files', formatCount(result.results.length)),
+    tile('Files', formatCount(result.files.length + result.upToDate.length)),
     tile('Time', formatMs(ms)),
   ]}</dl>`;
 }

@@ -12,9 +12,9 @@ import { type Content, Markup, markup } from './html.js';
 import { tableOf } from './tables.js';
 import { thumbnailOf } from './thumbnail.js';
 
-const MOST_EMBEDDED_BYTES = 1.5e6;
+const MOST_EMBEDDED_BYTES = 2.5e6;
 const MOST_DRAWN_BYTES = 30e6;
-const DRAWN_WIDTH = 800;
+const [DRAWN_WIDTH, THUMBNAIL_SIDE] = [800, 384];
 const MOST_TABLE_BYTES = 8e6;
 const TABLE_TOP_BYTES = 256e3;
 
@@ -64,7 +64,7 @@ async function look(path: string, kind: PreviewKind, work: Work): Promise<Omit<P
   if (isSvg) return { body: await svgPreview(await readFile(path, 'utf8'), basename(path), work) };
   if (kind === 'figure' && /\.png$/i.test(path) && size <= MOST_EMBEDDED_BYTES)
     return { body: embedded('png', await readFile(path), basename(path)) };
-  const { picture, about } = await thumbnailOf(path, work);
+  const { picture, about } = await thumbnailOf(path, kind === 'figure' ? DRAWN_WIDTH : THUMBNAIL_SIDE, work);
   return { body: picture, about: kind === 'image' && about };
 }
 

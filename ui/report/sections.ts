@@ -57,11 +57,11 @@ export function parametersOf({ params, nodes }: Graph): Content {
     .slice(0, MOST_NODES)
     .map(
       ([name, { value, param }]) =>
-        markup`<tr><th>${name}</th><td class="value">${valueOf(value, param)}</td><td class="aside">${param.schema.description}</td></tr>\n`,
+        markup`<tr><th>${name}</th><td>${valueOf(value, param)} <small>${param.schema.description}</small></td></tr>\n`,
     );
   const table = (heads: readonly string[], rows: Content): Content =>
     markup`<table class="plain"><thead><tr>${heads.map((head) => markup`<th>${head}</th>`)}</tr></thead><tbody>${rows}</tbody></table>`;
-  return markup`${own.length > 0 && table(['Parameter', 'Value', ''], own)}${andMore(params.size, own.length, 'parameter')}
+  return markup`${own.length > 0 && table(['Parameter', 'Value'], own)}${andMore(params.size, own.length, 'parameter')}
 ${table(['Node', 'Type', 'Settings (defaults in grey)'], nodes.slice(0, MOST_NODES).map(rowOfNode))}
 ${andMore(nodes.length, MOST_NODES, 'node')}`;
 }

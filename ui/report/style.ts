@@ -1,3 +1,5 @@
+import { MOST_PRINTED_COLUMNS } from './tables.js';
+
 export const STYLE = `
 :root { color-scheme: light; --page: #fff; --card: #f6f7f9; --ink: #1b1f24; --soft: #5d6672; --line: #dde1e6; --edge: #b4bcc6;
   --good: #17753f; --bad: #b92525; --bad-back: #fdf1f0; --warn: #a86a00; --warn-back: #fdf7e7;
@@ -32,7 +34,7 @@ nav a:hover { text-decoration: underline; }
 .messages li { margin-top: 6px; padding: 8px 12px; border-left: 3px solid var(--warn); background: var(--warn-back);
   font-size: 14px; white-space: pre-wrap; }
 .messages.failure li { border-color: var(--bad); background: var(--bad-back); }
-.scroll { overflow-x: auto; }
+.scroll { overflow-x: auto; scrollbar-width: thin; }
 .diagram { padding: 16px 16px 8px; border-radius: 8px; background: var(--card); }
 .diagram svg { display: block; width: 100%; margin: 0 auto; }
 .node rect { fill: var(--page); stroke: var(--edge); }
@@ -49,12 +51,17 @@ nav a:hover { text-decoration: underline; }
 .legend i { display: inline-block; width: 16px; margin-right: 6px; border-top: 2px solid var(--wire); vertical-align: middle; }
 .legend .after i { border-top-style: dashed; }
 .legend.channels i { width: 10px; height: 10px; border: 1px solid var(--edge); border-radius: 2px; vertical-align: baseline; }
-.cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 300px), 1fr)); gap: 14px; }
-.cards:not(:has(.figure)) { grid-template-columns: repeat(auto-fill, minmax(min(100%, 230px), 1fr)); }
+.cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 230px), 1fr)); gap: 14px; }
+.cards:has(.figure) { grid-template-columns: repeat(auto-fill, minmax(min(100%, 400px), 1fr)); }
+.outputs { display: flex; flex-wrap: wrap; gap: 0 40px; }
+.outputs > div { min-width: 0; }
+.outputs > div:has(.cards) { width: 100%; }
+h2 + .outputs { margin-top: -26px; }
+.cards + .cards { margin-top: 14px; }
 figure { display: flex; flex-direction: column; min-width: 0; margin: 0; overflow: hidden; border: 1px solid var(--line); border-radius: 8px; }
 figure.table { grid-column: 1 / -1; flex-direction: column-reverse; }
-.view > img, .view > svg { display: block; width: 100%; aspect-ratio: 1; object-fit: contain; background: #000; }
-.figure .view > * { background: #fff; }
+.view > img, .view > svg { display: block; width: 100%; aspect-ratio: 1; object-fit: contain; background: var(--line); }
+.figure .view > :is(img, svg) { aspect-ratio: 5 / 4; background: #fff; }
 .view > .aside { margin: 0; padding: 8px 12px; background: none; }
 figcaption { display: flex; flex: 1; flex-direction: column; padding: 8px 12px; background: var(--card); color: var(--soft); font-size: 13px; }
 figcaption b { color: var(--ink); font-size: 14px; font-weight: 600; }
@@ -70,13 +77,14 @@ thead th { color: var(--soft); }
 .plain { width: 100%; }
 .plain + .plain { margin-top: 24px; }
 .plain tr > :first-child { width: 20%; padding-left: 0; }
-.plain tr > :nth-child(2) { width: 22%; }
-.plain .value { min-width: 38vw; }
+.plain tr > :nth-child(2):not(:last-child) { width: 20%; }
+td small { margin-left: 10px; }
+.printed { display: none; }
 .settings span { display: inline-block; margin-right: 14px; }
 .settings .default, .settings .default b { color: var(--soft); font-weight: 400; }
 .settings b { font-weight: 600; }
 .times th, .times td { padding-block: 2px; border: 0; vertical-align: middle; }
-.plain.times td.n { width: 90px; }
+.plain.times tr > td.n:nth-child(2) { width: 90px; }
 .bar i { display: block; min-width: 2px; height: 10px; border-radius: 2px; background: var(--image); }
 @media print {
   @page { margin: 14mm; }
@@ -86,7 +94,11 @@ thead th { color: var(--soft); }
   h2, h3 { break-after: avoid; }
   h2 { margin-top: 28px; }
   figure, tr, li, .diagram, .tiles { break-inside: avoid; }
-  .cards, .cards:not(:has(.figure)) { grid-template-columns: repeat(3, 1fr); }
+  .cards { grid-template-columns: repeat(4, 1fr); }
+  .cards:has(.figure) { grid-template-columns: repeat(2, 1fr); }
+  .printed { display: block; }
+  .data tr > :nth-child(n + ${MOST_PRINTED_COLUMNS + 1}) { display: none; }
+  figcaption, figcaption b, table { font-size: 11px; }
   .diagram svg { min-width: 0 !important; max-height: 200mm; }
   .scroll { overflow: visible; }
   .data { font-size: 9px; }

@@ -3,6 +3,8 @@ import { type Content, counted, formatCount, markup } from './html.js';
 
 export const MOST_ROWS = 12;
 const MOST_COLUMNS = 40;
+/** Paper cannot scroll. */
+export const MOST_PRINTED_COLUMNS = 13;
 const MOST_CELL_CHARACTERS = 120;
 
 export interface ShownColumn {
@@ -39,5 +41,6 @@ export function tableOf(columns: readonly ShownColumn[], total: number | undefin
     columns.length > shown.length && `${shown.length} of ${formatCount(columns.length)} columns`,
   ].filter(Boolean);
   return markup`<div class="scroll"><table class="data"><thead><tr>${heads}</tr></thead><tbody>${rows}</tbody></table></div>
-${notes.length > 0 && markup`<p class="aside">${notes.join('; ')}</p>`}`;
+${notes.length > 0 && markup`<p class="aside">${notes.join('; ')}</p>`}
+${shown.length > MOST_PRINTED_COLUMNS && markup`<p class="aside printed">Only ${MOST_PRINTED_COLUMNS} columns are printed.</p>`}`;
 }

@@ -10,7 +10,8 @@ import { cropped } from '../../engine/pixels/rearrange.js';
 import { painted } from '../../nodes/figure/paint.js';
 import { type Content, Markup, markup } from './html.js';
 
-const SIDE = 384;
+/** About the width of a card, which sets the size of the scale bar's lettering. */
+const SHOWN_SIDE = 280;
 const MOST_CHANNELS = 4;
 /** However large the image, no more is read for each channel: a larger volume shows one plane, a larger plane its middle. */
 const [MOST_VOLUME_BYTES, MOST_SIDE] = [64e6, 4096];
@@ -27,23 +28,31 @@ function middleOf(image: Image): Image {
 }
 
 /** A small picture of an image file, and what it shows. */
-export async function thumbnailOf(path: string, work: Work): Promise<{ picture: Content; about: Content }> {
+export async function thumbnailOf(
+  path: string,
+  side: number,
+  work: Work,
+): Promise<{ picture: Content; about: Content }> {
   const file = await openFile(path);
   const whole = await imageIn(file, { incomplete: 'trim' });
   let image = whole;
-  for (let level = 1; level < file.series[0].levels && longerSide(image) > 4 * SIDE; level++)
+  for (let level = 1; level < file.series[0].levels && longerSide(image) > 4 * side; level++)
     image = await imageIn(file, { level, incomplete: 'trim' });
   const { shape, pixelSize } = image.description;
   const isCropped = shape.x * shape.y > MOST_SIDE ** 2;
   const isProjected = byteSize(reshaped(image.description, { t: 1, c: 1 })) <= MOST_VOLUME_BYTES;
   const z = isProjected ? undefined : Math.floor(shape.z / 2);
-  const names = channelNames(image.description).slice(0, MOST_CHANNELS);
+  const all = channelNames(image.description);
+  const names = all.slice(0, all.join() === 'red,green,blue,alpha' ? 3 : MOST_CHANNELS);
   const layers = names.map((name, c) => ({
     name,
     plane: planeIn(isCropped ? middleOf(image) : image, { t: 0, c, z }),
   }));
-  const { keys = [], ...picture } = await painted(layers, { colourBar: false }, SIDE, work);
-  const { width, height, body } = await picturePanel(() => Promise.resolve({ ...picture, pixelSize }))(work, 1);
+  const { keys = [], ...picture } = await painted(layers, { colourBar: false }, side, work);
+  const { width, height, body } = await picturePanel(() => Promise.resolve({ ...picture, pixelSize }), SHOWN_SIDE)(
+    work,
+    1,
+  );
   const attributes = {
     viewBox: `0 0 ${width} ${height}`,
     role: 'img',

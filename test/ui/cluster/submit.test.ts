@@ -27,7 +27,13 @@ nodes:
 `;
 const ODD = `a'b" $(touch hit) \`touch hit\` %j <c>\n#SBATCH --hold`;
 
-const flat = async (value) => readFileSync(await saved(image({ y: 4, x: 4 }, 'uint8', () => value), 'a.npy'));
+const flat = async (value) =>
+  readFileSync(
+    await saved(
+      image({ y: 4, x: 4 }, 'uint8', () => value),
+      'a.npy',
+    ),
+  );
 
 async function batchIn(folder, count) {
   mkdirSync(join(folder, 'raw'), { recursive: true });
@@ -79,7 +85,11 @@ describeIf(HAS_SLURM, 'Slurm and munge', 'a batch on a cluster', () => {
     const folder = await batchIn(folderWith(), 2);
     const needs = '--partition quick --time 1:30:00 --memory 2GB --account lab --threads 2 --sbatch=--hold'.split(' ');
     const twins = [1, 2].map(() =>
-      spawn(process.execPath, [CLI, 'submit', 'graph.yaml', ...needs], { cwd: folder, env: slurm.env, stdio: 'ignore' }),
+      spawn(process.execPath, [CLI, 'submit', 'graph.yaml', ...needs], {
+        cwd: folder,
+        env: slurm.env,
+        stdio: 'ignore',
+      }),
     );
     await Promise.all(twins.map((twin) => once(twin, 'exit')));
     const again = submitIn(folder, { ...slurm.env, SQUEUE_STATES: 'RUNNING' }, ...needs);

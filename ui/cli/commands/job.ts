@@ -34,7 +34,9 @@ async function work(folder: JobFolder, part: Part, submission: Submission): Prom
   process.chdir(submission.workingFolder);
   const graph = await loadGraph(submission.graph, { set, allowPlugins });
   if (digestOf(graph) !== submission.digest)
-    throw new ScopeflowError('the graph, a plug-in or scopeflow has changed since this job was submitted; submit again');
+    throw new ScopeflowError(
+      'the graph, a plug-in or scopeflow has changed since this job was submitted; submit again',
+    );
   let [finished, noted] = [0, performance.now()];
   const onProgress = ({ items }: Progress): void => {
     const isNews = items.finished > finished && performance.now() - noted > NOTE_EVERY_MS;
@@ -48,15 +50,16 @@ async function work(folder: JobFolder, part: Part, submission: Submission): Prom
   };
   // The shards have made their part anew. Without their records, the other files are out of date too.
   if (part === 'gather' && force) for (const file of submission.gathered) rmSync(recordPath(file), { force: true });
-  const own = part === 'gather' ? { keepGoing, report } : { keepGoing: true, shard: { index: part, count: submission.shards } };
+  const own =
+    part === 'gather' ? { keepGoing, report } : { keepGoing: true, shard: { index: part, count: submission.shards } };
   const round = part === 'gather' ? { recomputes: false } : {};
-  const { result } = await perform(graph, { ...allotted(), force, ...own }, { round, onProgress });
+  const { status, result } = await perform(graph, { ...allotted(), force, ...own }, { round, onProgress });
   if (!result) return { state: 'stopped', finished, errors: [] };
   printSummary(result);
   if (part !== 'gather') say(tallyInWords(result) ?? (result.ok ? 'done' : 'failed'));
   const errors = result.errors.slice(0, MOST_NOTED_ERRORS).map(({ message }) => message);
   if (result.errors.length > errors.length) errors.push(`… and ${result.errors.length - errors.length} more`);
-  return { state: result.ok ? 'done' : 'failed', finished: result.items.done + result.items.failed, errors };
+  return { state: status === EXIT.done ? 'done' : 'failed', finished: result.items.done + result.items.failed, errors };
 }
 
 export default async function job(path: string, role: string): Promise<number> {

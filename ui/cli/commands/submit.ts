@@ -40,7 +40,9 @@ class Call {
     private readonly flags: Flags,
   ) {
     if (drivesDevices(graph))
-      throw new UsageError('a graph with device nodes is never submitted; acquire first, and submit a graph that reads the files');
+      throw new UsageError(
+        'a graph with device nodes is never submitted; acquire first, and submit a graph that reads the files',
+      );
     ({ folder: this.#folder, name: this.#name } = JobFolder.of(graph));
   }
 
