@@ -63,7 +63,9 @@ function untangled(boxes: ReadonlyMap<string, Box>, links: readonly Link[], gap:
     corners: new Map(corners),
     bends([from, to]) {
       const edge = graph.edge(nameOf(from), nameOf(to)) as { points: { x: number; y: number }[] } | undefined;
-      return (edge?.points ?? []).slice(1, -1).map(({ x, y }) => [x, y]);
+      const between = (edge?.points ?? []).slice(1, -1);
+      // A link to the next column has one, where a label would go, and nothing to keep clear of.
+      return between.length > 1 ? between.map(({ x, y }) => [x, y]) : [];
     },
   };
 }

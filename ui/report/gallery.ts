@@ -126,7 +126,11 @@ export class Gallery {
     if (others.length > 0)
       batches.push(markup`<h3>Other files <small>${formatCount(others.length)}</small></h3>${listOfFiles(others)}`);
     if (writers.length + others.length === 0) return [];
-    return [[lone.figure, lone.image, lone.table].map(grid), batches, andMore(writers.length, MOST_GROUPS, 'writer')];
+    return [
+      grid([...lone.figure, ...lone.image, ...lone.table]),
+      batches,
+      andMore(writers.length, MOST_GROUPS, 'writer'),
+    ];
   }
 
   async #cards({ type }: GraphNode, files: readonly Made[]): Promise<{ kind: PreviewKind; cards: Content[] }> {

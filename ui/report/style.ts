@@ -35,6 +35,9 @@ nav a:hover { text-decoration: underline; }
   font-size: 14px; white-space: pre-wrap; }
 .messages.failure li { border-color: var(--bad); background: var(--bad-back); }
 .scroll { overflow-x: auto; scrollbar-width: thin; }
+/* A shade at the edge while there is more to the right; the first layer covers it at the end. */
+.scroll:has(.data) { background: linear-gradient(var(--page), var(--page)) right / 18px 100% no-repeat local,
+  linear-gradient(to left, var(--edge), transparent) right / 18px 100% no-repeat; }
 .diagram { padding: 16px 16px 8px; border-radius: 8px; background: var(--card); }
 .diagram svg { display: block; width: 100%; margin: 0 auto; }
 .node rect { fill: var(--page); stroke: var(--edge); }
@@ -57,11 +60,11 @@ nav a:hover { text-decoration: underline; }
 .outputs > div { min-width: 0; }
 .outputs > div:has(.cards) { width: 100%; }
 h2 + .outputs { margin-top: -26px; }
-.cards + .cards { margin-top: 14px; }
 figure { display: flex; flex-direction: column; min-width: 0; margin: 0; overflow: hidden; border: 1px solid var(--line); border-radius: 8px; }
 figure.table { grid-column: 1 / -1; flex-direction: column-reverse; }
 .view > img, .view > svg { display: block; width: 100%; aspect-ratio: 1; object-fit: contain; background: var(--line); }
-.figure .view > :is(img, svg) { aspect-ratio: 5 / 4; background: #fff; }
+.cards:has(.figure) .view > :is(img, svg) { aspect-ratio: 5 / 4; }
+.figure .view > :is(img, svg) { background: #fff; }
 .view > .aside { margin: 0; padding: 8px 12px; background: none; }
 figcaption { display: flex; flex: 1; flex-direction: column; padding: 8px 12px; background: var(--card); color: var(--soft); font-size: 13px; }
 figcaption b { color: var(--ink); font-size: 14px; font-weight: 600; }
@@ -89,18 +92,19 @@ td small { margin-left: 10px; }
 @media print {
   @page { margin: 14mm; }
   body { max-width: none; padding: 0; font-size: 13px; print-color-adjust: exact; }
-  nav, summary { display: none; }
+  nav, summary, .files, .files + p { display: none; }
   ::details-content { content-visibility: visible; }
   h2, h3 { break-after: avoid; }
   h2 { margin-top: 28px; }
-  figure, tr, li, .diagram, .tiles { break-inside: avoid; }
+  figure, tr, li, .diagram, .tiles, #timings { break-inside: avoid; }
   .cards { grid-template-columns: repeat(4, 1fr); }
   .cards:has(.figure) { grid-template-columns: repeat(2, 1fr); }
   .printed { display: block; }
   .data tr > :nth-child(n + ${MOST_PRINTED_COLUMNS + 1}) { display: none; }
   figcaption, figcaption b, table { font-size: 11px; }
   .diagram svg { min-width: 0 !important; max-height: 200mm; }
-  .scroll { overflow: visible; }
+  .scroll, .scroll:has(.data) { overflow: visible; background: none; }
+  footer { margin-top: 16px; break-before: avoid; }
   .data { font-size: 9px; }
   .data th, .data td { padding: 2px 4px; white-space: normal; }
 }

@@ -89,6 +89,18 @@ describe('a plug-in', () => {
     expect([status, stderr]).toEqual([1, 'error: node "sub/where": main false, shared true\n']);
   });
 
+  it('makes the results of its nodes out of date when a file of it changes', () => {
+    const folder = folderWith({
+      'nodes.js': `import { value } from './value.js';\n${constant('lab.one', 'value')}`,
+      'value.js': 'export const value = 1;',
+      'graph.yaml': graph({ plugins: ['./nodes.js'], nodes: { n: { type: 'lab.one' } }, outputs: { n: 'n' } }),
+    });
+    const run = () => JSON.parse(scopeflow(folder, 'run', 'graph.yaml', '--allow-plugins', '--json').stdout);
+    expect([run().items.done, run().items.done]).toEqual([1, 0]);
+    writeFileSync(join(folder, 'value.js'), 'export const value = 2;');
+    expect(run().outputs).toEqual({ n: [2] });
+  });
+
   it('is never loaded without --allow-plugins', () => {
     const folder = folderWith({
       'touch.js': `import { writeFileSync } from 'node:fs'; writeFileSync('touched', '');\n${constant('lab.one')}`,
