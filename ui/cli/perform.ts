@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import type { Graph } from '../../engine/graph/graph.js';
-import { type Round, type RunOptions, type RunResult, runRound } from '../../engine/run/run.js';
+import { runGraph, type RunOptions, type RunResult } from '../../engine/run/run.js';
 import { displayPath } from '../../engine/text/paths.js';
 import type { Account } from '../report/account.js';
 import { ProgressDisplay } from './progress.js';
@@ -19,6 +19,9 @@ export interface PerformFlags extends Pick<
   readonly report?: string;
 }
 
+/** `clear` takes the progress bar away, so that something can be printed. */
+export type Runner = (graph: Graph, options: RunOptions, clear: () => void) => Promise<RunResult>;
+
 /** V8's flags differ between releases, so these are set only on Node 20, where they were measured. */
 function tuneV8(): void {
   if (!process.versions.v8.startsWith('11.3.')) return;
@@ -29,18 +32,17 @@ function tuneV8(): void {
 }
 
 /** Gives what writes the report after the run, and says whether it could. Its path is checked at once. */
-async function reporterFor(flags: PerformFlags, signal: AbortSignal): Promise<(account: Account) => Promise<boolean>> {
+async function reporterFor(flags: PerformFlags): Promise<(account: Account) => Promise<boolean>> {
   if (flags.report === undefined) return () => Promise.resolve(true);
   const path = resolve(flags.report);
   const { checkReportPath, writeReport } = await import('../report/write.js');
   checkReportPath(path, flags.force);
   return async (account) => {
     try {
-      if (!flags.dryRun) await writeReport(path, account, { ...flags, signal });
+      if (!flags.dryRun) await writeReport(path, account, flags);
       say(`${flags.dryRun ? 'would write' : 'wrote'} the report ${displayPath(path)}`);
       return true;
     } catch (error) {
-      signal.throwIfAborted();
       reportError(error, flags.verbose ?? false);
       return false;
     }
@@ -51,7 +53,7 @@ async function reporterFor(flags: PerformFlags, signal: AbortSignal): Promise<(a
 export async function perform(
   graph: Graph,
   flags: PerformFlags,
-  { round = {}, onProgress }: { round?: Round } & Pick<RunOptions, 'onProgress'> = {},
+  runner: Runner = runGraph,
 ): Promise<{ status: number; result?: RunResult }> {
   tuneV8();
   const display = new ProgressDisplay(process.stderr);
@@ -61,7 +63,7 @@ export async function perform(
   for (const signal of SIGNALS) process.on(signal, interrupt);
   let isAsking = false;
   try {
-    const report = await reporterFor(flags, interruption.signal);
+    const report = await reporterFor(flags);
     const [started, warnings] = [new Date(), [] as string[]];
     const options: RunOptions = {
       ...flags,
@@ -71,17 +73,14 @@ export async function perform(
         display.clear();
         await promptOperator(request, signal).finally(() => (isAsking = false));
       },
-      onProgress: (progress) => {
-        onProgress?.(progress);
-        if (!isAsking) display.show(progress);
-      },
+      onProgress: (progress) => isAsking || display.show(progress),
       onWarning: (message) => {
         display.clear();
         warnings.push(message);
         say(`warning: ${message}`);
       },
     };
-    const result = await runRound(graph, options, round);
+    const result = await runner(graph, options, () => display.clear());
     display.clear();
     for (const error of result.errors) reportError(error, flags.verbose ?? false);
     const isReported = await report({ graph, result, warnings, started, ms: Date.now() - started.getTime() });

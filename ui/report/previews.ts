@@ -76,7 +76,6 @@ export async function previewOf(path: string, kind: PreviewKind, work: Work): Pr
   try {
     return { kind, ...(await look(path, kind, work)) };
   } catch (error) {
-    work.signal.throwIfAborted();
     const plain = fileError(error, 'read', path);
     const reason = plain instanceof ScopeflowError ? plain.reason : messageOf(plain);
     return { kind, body: markup`<p class="aside">No preview: ${reason}</p>` };

@@ -7,7 +7,7 @@ import { element } from '../../engine/figure/svg.js';
 import { planeIn } from '../../engine/figure/view.js';
 import { imageIn, openFile } from '../../engine/formats/read.js';
 import { cropped } from '../../engine/pixels/rearrange.js';
-import { painted } from '../../nodes/figure/paint.js';
+import { painted } from '../../engine/figure/paint.js';
 import { type Content, Markup, markup } from './html.js';
 
 /** About the width of a card, which sets the size of the scale bar's lettering. */

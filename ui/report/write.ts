@@ -22,9 +22,11 @@ export function checkReportPath(path: string, force = false): void {
 export async function writeReport(
   path: string,
   account: Account,
-  options: Pick<RunOptions, 'threads' | 'memory' | 'force'> & { signal: AbortSignal },
+  options: Pick<RunOptions, 'threads' | 'memory' | 'force'>,
 ): Promise<void> {
-  const { threads = availableParallelism(), memory = defaultMemory(), force = false, signal } = options;
+  const { threads = availableParallelism(), memory = defaultMemory(), force = false } = options;
+  // The work is bounded, and a watch that Ctrl+C ends is still to have its report.
+  const { signal } = new AbortController();
   const { graph } = account;
   using resources = new Resources(threads, memory, quietly);
   const page = await (await import('./page.js')).pageOf(account, new Work(resources, signal));

@@ -118,21 +118,27 @@ describe('a plug-in', () => {
     expect(existsSync(join(folder, 'touched'))).toBe(true);
   });
 
-  it('adds drivers to the rig, from the rig file or from the graph', () => {
-    const rig = (plugins) => `scopeflowRig: 1\nplugins: ${plugins}\ndevices: { pump: { driver: lab-pump, rate: -1 } }`;
+  it.each(['rig', 'graph'])('adds drivers to the rig, when the %s names it', (where) => {
+    const plugins = (file) => (file === where ? ['./pump.js'] : []);
     const folder = folderWith({
-      'pump.js': `import { defineDriver, param } from 'scopeflow';
+      'pump.js': `import { appendFileSync } from 'node:fs';
+        import { defineDriver, param } from 'scopeflow';
         export const drivers = [defineDriver({ name: 'lab-pump', kind: 'instrument', summary: 'A pump.',
-          settings: { rate: param.number({ minimum: 0, help: 'Flow' }) }, open: async () => ({}) })];`,
-      'own.yaml': rig('[./pump.js]'),
-      'bare.yaml': rig('[]'),
-      'graph.yaml': graph({ plugins: ['./pump.js'] }),
+          settings: { log: param.text({ required: true, help: 'A file' }) },
+          open: async ({ log }) => ({ identity: 'pump', write: async (text) => appendFileSync(log, text),
+            close: async () => appendFileSync(log, 'closed') }) })];`,
+      'rig.yaml': JSON.stringify({
+        scopeflowRig: 1,
+        plugins: plugins('rig'),
+        devices: { pump: { driver: 'lab-pump', log: 'sent.txt' } },
+      }),
+      'graph.yaml': graph({
+        plugins: plugins('graph'),
+        nodes: { start: { type: 'serial.write', with: { device: 'pump', text: 'GO' } } },
+      }),
     });
-    for (const words of ['validate own.yaml', 'run graph.yaml --rig bare.yaml']) {
-      expect(scopeflow(folder, ...words.split(' '), '--allow-plugins').stderr).toMatch(
-        /^\w+.yaml:3:\d+: device "pump": parameter "rate" must be a number of at least 0, but is -1\n$/,
-      );
-    }
+    outputsOf(folder, '--rig', 'rig.yaml');
+    expect(readFileSync(join(folder, 'sent.txt'), 'utf8')).toBe('GO\nclosed');
   });
 
   it('is refused with the cause and the remedy if it is wrong', () => {

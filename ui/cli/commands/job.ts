@@ -2,10 +2,10 @@
 import { rmSync } from 'node:fs';
 import { messageOf, ScopeflowError, UsageError } from '../../../engine/errors.js';
 import { recordPath } from '../../../engine/files/record.js';
-import type { Progress } from '../../../engine/run/run.js';
+import { type Progress, runRound } from '../../../engine/run/run.js';
 import { digestOf, JobFolder, type Outcome, type Part, type Submission } from '../../cluster/submission.js';
 import { loadGraph } from '../../load.js';
-import { perform } from '../perform.js';
+import { perform, type Runner } from '../perform.js';
 import { EXIT, say } from '../report.js';
 import { printSummary, tallyInWords } from '../summary.js';
 
@@ -38,7 +38,7 @@ async function work(folder: JobFolder, part: Part, submission: Submission): Prom
       'the graph, a plug-in or scopeflow has changed since this job was submitted; submit again',
     );
   let [finished, noted] = [0, performance.now()];
-  const onProgress = ({ items }: Progress): void => {
+  const note = ({ items }: Progress): void => {
     const isNews = items.finished > finished && performance.now() - noted > NOTE_EVERY_MS;
     if (!isNews) return;
     [finished, noted] = [items.finished, performance.now()];
@@ -53,7 +53,14 @@ async function work(folder: JobFolder, part: Part, submission: Submission): Prom
   const own =
     part === 'gather' ? { keepGoing, report } : { keepGoing: true, shard: { index: part, count: submission.shards } };
   const round = part === 'gather' ? { recomputes: false } : {};
-  const { status, result } = await perform(graph, { ...allotted(), force, ...own }, { round, onProgress });
+  const runner: Runner = (_, options) => {
+    const onProgress = (progress: Progress): void => {
+      note(progress);
+      options.onProgress?.(progress);
+    };
+    return runRound(graph, { ...options, onProgress }, round);
+  };
+  const { status, result } = await perform(graph, { ...allotted(), force, ...own }, runner);
   if (!result) return { state: 'stopped', finished, errors: [] };
   printSummary(result);
   if (part !== 'gather') say(tallyInWords(result) ?? (result.ok ? 'done' : 'failed'));
