@@ -93,12 +93,20 @@ describe('a plug-in', () => {
     const folder = folderWith({
       'nodes.js': `import { value } from './value.js';\n${constant('lab.one', 'value')}`,
       'value.js': 'export const value = 1;',
-      'graph.yaml': graph({ plugins: ['./nodes.js'], nodes: { n: { type: 'lab.one' } }, outputs: { n: 'n' } }),
+      'graph.yaml': graph({
+        plugins: ['./nodes.js'],
+        nodes: {
+          n: { type: 'lab.one' },
+          cells: { type: 'image.simulate', in: { seed: 'n' }, with: { width: 32, height: 32 } },
+          save: { type: 'image.write', in: { image: 'cells' }, with: { path: 'cells.npy' } },
+        },
+        outputs: { n: 'n' },
+      }),
     });
     const run = () => JSON.parse(scopeflow(folder, 'run', 'graph.yaml', '--allow-plugins', '--json').stdout);
     expect([run().items.done, run().items.done]).toEqual([1, 0]);
     writeFileSync(join(folder, 'value.js'), 'export const value = 2;');
-    expect(run().outputs).toEqual({ n: [2] });
+    expect(run()).toMatchObject({ outputs: { n: [2] }, files: ['cells.npy'] });
   });
 
   it('is never loaded without --allow-plugins', () => {
