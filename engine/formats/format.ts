@@ -67,6 +67,8 @@ export interface WriteOptions {
   readonly ngff?: 0.4 | 0.5;
   /** Of JPEG, by default 90. */
   readonly quality?: number;
+  /** To be kept in the file, near its start, if the format has room for it. See `Subject.save`. */
+  readonly provenance?: string;
 }
 
 /** What a format's module exports by default. Files need no closing: see `Handle`. */

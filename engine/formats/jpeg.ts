@@ -14,7 +14,7 @@ const MOST_PIXELS = 150e6;
 const LONGEST_EDGE = 65500;
 /** Each block of 8 × 8 takes a bit at least. */
 const MOST_PIXELS_A_BYTE = 512;
-const [BASELINE, PROGRESSIVE, END, SCAN] = [0xc0, 0xc2, 0xd9, 0xda];
+const [BASELINE, PROGRESSIVE, END, SCAN, COMMENT] = [0xc0, 0xc2, 0xd9, 0xda, 0xfe];
 const NO_FRAMES = [0xc4, 0xc8, 0xcc];
 
 /** Those of libjpeg, but with colour at full resolution. */
@@ -122,6 +122,15 @@ function hasEnd(source: ByteSource, scan: number): boolean {
   return false;
 }
 
+/** The same file with a comment after its JFIF segment, if the text fits into one. */
+function commented(file: Uint8Array, text = ''): Uint8Array {
+  const length = text.length + 2;
+  if (text === '' || length > 0xffff) return file;
+  const at = 4 + 256 * file[4] + file[5];
+  const comment = Buffer.concat([Buffer.of(0xff, COMMENT, length >> 8, length & 255), Buffer.from(text)]);
+  return Buffer.concat([file.subarray(0, at), comment, file.subarray(at)]);
+}
+
 export default {
   open(source) {
     const { height, width, channels, scan } = frameOf(source);
@@ -151,7 +160,7 @@ export default {
       },
     });
   },
-  async write(image, path, { quality = 90 }, work) {
+  async write(image, path, { quality = 90, provenance }, work) {
     const { shape } = image.description;
     checkPicture('JPEG', image.description, [1, 3], ['uint8']);
     if (shape.y * shape.x > MOST_PIXELS || Math.max(shape.y, shape.x) > LONGEST_EDGE) {
@@ -163,6 +172,9 @@ export default {
     using _room = await work.reserve(shape.y * shape.x * (8 + 5 * shape.c), 'writing a JPEG');
     using planes = Block.of('uint8', shape.x, shape.c * shape.y);
     await sweep(image, work, (block, { c, y }) => planes.paste(block, c * shape.y + y));
-    await writeFile(path, await work.compute(encodeJpeg, { planes, channels: shape.c, quality }));
+    await writeFile(
+      path,
+      commented(await work.compute(encodeJpeg, { planes, channels: shape.c, quality }), provenance),
+    );
   },
 } satisfies ImageFormat;

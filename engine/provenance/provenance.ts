@@ -20,7 +20,7 @@ export interface Provenance {
 }
 
 /** Above this, readers would be slow to open the file, and the record alone keeps it. */
-const MOST_EMBEDDED_BYTES = 2e6;
+export const MOST_EMBEDDED_BYTES = 2e6;
 
 /** One line of ASCII that needs no escaping in XML or YAML, and so goes into any format as it is. */
 export function embeddable(provenance: Provenance): string | undefined {

@@ -73,6 +73,8 @@ export interface RunResult {
 
 /** What sets a round of watching, or the repeat of one result, apart from a plain run. */
 export interface Round extends Pick<Script, 'mayWait'>, Pick<Stage, 'failures'>, Partial<Omit<AgendaOptions, 'note'>> {
+  /** The only nodes to run; the graph's outputs are then left out. */
+  readonly nodes?: readonly GraphNode[];
   /** In place of asking the sources. */
   readonly list?: (work: Work) => Promise<Listings>;
   /** Files as they were last seen. */
@@ -97,7 +99,8 @@ class Run {
   readonly #stopper = new AbortController();
   readonly #errors = new Set<ScopeflowError>();
   readonly #outputs = new Map<string, Output[]>();
-  readonly #nodes: GraphNode[];
+  readonly #nodes: readonly GraphNode[];
+  readonly #outlets: Graph['outputs'];
   readonly #agenda: Agenda;
   readonly #stage: Omit<Stage, 'isRehearsal' | 'provenanceOf'>;
   #circuit?: Circuit;
@@ -116,7 +119,8 @@ class Run {
     const cache = setting && new DiskCache(setting, warn);
     const store = new Store({ cache, reads: !recomputes, needsSlots: shard !== undefined, warn });
     const results = new Results(force, warn, overwriteAcquired);
-    this.#nodes = neededNodes(graph);
+    this.#nodes = round.nodes ?? neededNodes(graph);
+    this.#outlets = round.nodes ? new Map() : graph.outputs;
     const note = this.#tally.note.bind(this.#tally);
     this.#agenda = new Agenda(this.#nodes, { recomputes, spareFolder, note });
     this.#stage = { resources, results, store, signal: this.#stopper.signal, keepGoing, failures };
@@ -146,7 +150,7 @@ class Run {
       const script = await this.#prepare();
       await this.#scout(script);
       if (!signal.aborted) await this.#play(script, true);
-      const isIdle = this.#agenda.isWhole && plan.length + refusals.length + this.graph.outputs.size === 0;
+      const isIdle = this.#agenda.isWhole && plan.length + refusals.length + this.#outlets.size === 0;
       if (dryRun) for (const refusal of refusals) this.#fail(refusal, false);
       else if (!isIdle && !signal.aborted) await this.#play(script, false);
     } catch (error) {
@@ -238,12 +242,24 @@ class Run {
         : (this.round.roles ?? agenda.roles);
       void circuit.ended.then(() => (agenda.isWhole = nodes === this.#nodes));
     }
-    for (const [name, outlet] of nodes === this.#nodes ? this.graph.outputs : [])
+    for (const [name, outlet] of nodes === this.#nodes ? this.#outlets : [])
       this.#outputs.set(name, collect(name, outlet, circuit, agenda, stage));
     await Promise.all([circuit.feed.run(scheduler, signal), circuit.conductor.play()]);
     if (!isRehearsal) await Promise.race([circuit.ended, stopped]);
     await scheduler.idle();
   }
+}
+
+export function resourcesFor(graph: Graph, options: RunOptions): Resources {
+  const { threads = availableParallelism(), memory = defaultMemory(), onWarning } = options;
+  const warned = new Set<string>();
+  const warn = (line: string): void => {
+    if (!warned.has(line)) onWarning?.(line);
+    warned.add(line);
+  };
+  const drivers = [...(options.drivers ?? []), ...graph.plugins.flatMap((plugin) => plugin.drivers)];
+  const facilities = new Facilities({ ...options, drivers }, warn);
+  return new Resources(threads, memory, (message, node) => warn(`node "${node}": ${message}`), facilities);
 }
 
 function checkShard(graph: Graph, { index, count }: Shard): void {
@@ -261,16 +277,9 @@ export const runGraph = (graph: Graph, options: RunOptions = {}): Promise<RunRes
 /** The same for a run that is one of several, or that makes a part of the results. */
 export async function runRound(graph: Graph, options: RunOptions, round: Round): Promise<RunResult> {
   if (options.shard) checkShard(graph, options.shard);
-  const { threads = availableParallelism(), memory = defaultMemory(), signal, onProgress, onWarning } = options;
+  const { signal, onProgress } = options;
   signal?.throwIfAborted();
-  const warned = new Set<string>();
-  const warn = (line: string): void => {
-    if (!warned.has(line)) onWarning?.(line);
-    warned.add(line);
-  };
-  const drivers = [...(options.drivers ?? []), ...graph.plugins.flatMap((plugin) => plugin.drivers)];
-  const facilities = new Facilities({ ...options, drivers }, warn);
-  using resources = new Resources(threads, memory, (message, node) => warn(`node "${node}": ${message}`), facilities);
+  using resources = resourcesFor(graph, options);
   const run = new Run(graph, options, round, resources);
   const watching = interval(PROGRESS_MS).subscribe(() => onProgress?.(run.progress));
   if (signal) watching.add(fromEvent(signal, 'abort').subscribe(() => run.stop()));

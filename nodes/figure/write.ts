@@ -2,8 +2,13 @@ import { writeFile } from 'node:fs/promises';
 import { ScopeflowError } from '../../engine/errors.js';
 import { pngOf } from '../../engine/figure/png.js';
 import { USUAL_DENSITY } from '../../engine/figure/sheet.js';
+import { withPngText } from '../../engine/formats/png/chunks.js';
 import { defineNode } from '../../engine/node/define.js';
 import { integer, outputPath } from '../../engine/node/params.js';
+
+/** After the title, which viewers expect first. */
+const withMetadata = (svg: string, text: string | undefined): string =>
+  text ? svg.replace(/<svg[^>]*>\s*(<title>.*?<\/title>)?/s, (start) => `${start}<metadata>${text}</metadata>`) : svg;
 
 export const write = defineNode({
   type: 'figure.write',
@@ -27,8 +32,10 @@ Latin, Greek and Cyrillic letters, so write SVG for other scripts. \`width\` sca
   },
   async run({ figure }, { path, width }, work, item) {
     const svg = await figure.draw(work, width);
-    const content = /\.svg$/i.test(path) ? svg : await pngOf(svg, width === undefined ? USUAL_DENSITY : 1, work);
-    await item.save(path, (staged) => writeFile(staged, content));
+    const png = /\.png$/i.test(path) && (await pngOf(svg, width === undefined ? USUAL_DENSITY : 1, work));
+    await item.save(path, (staged, provenance) =>
+      writeFile(staged, png ? withPngText(png, provenance) : withMetadata(svg, provenance)),
+    );
     return {};
   },
 });

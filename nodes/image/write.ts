@@ -64,7 +64,7 @@ angle; all other keys together name its tile.`,
   gather: (params, keys) => (writerFor(params.path, params).writes?.gathers ? keysOutside(params.path, keys) : []),
   reopen: ({ path }) => (saysItsLayout(path) ? { image: () => readImage(path) } : undefined),
   async run({ image }, params, work, item) {
-    await item.save(params.path, (staged) => writeImages(image, staged, params, work));
+    await item.save(params.path, (staged, provenance) => writeImages(image, staged, { ...params, provenance }, work));
     return { image: () => readBack(params.path, image[0].value) };
   },
 });

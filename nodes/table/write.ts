@@ -30,7 +30,9 @@ gets an apostrophe in front, which \`table.read\` takes off. [Tables](tables.md)
   reopen: ({ path, ...options }, work) => ({ table: () => readTable(path, options, work) }),
   async run({ table }, { path, ...options }, work, item) {
     const whole = concatenated(table);
-    await work.timed(() => item.save(path, (staged) => writeTable(staged, whole, options, work.signal)));
+    await work.timed(() =>
+      item.save(path, (staged, provenance) => writeTable(staged, whole, { ...options, provenance }, work.signal)),
+    );
     return { table: () => readTable(path, options, work) };
   },
 });

@@ -20,10 +20,14 @@ export function peer(modules: string[], script: string, ...args: string[]): Entr
 
 const GNU_TIME = process.platform === 'linux' && existsSync('/usr/bin/time') ? ['/usr/bin/time', '-f', '%M'] : [];
 
-/** Runs a whole process in the folder, with an empty `out` in it. Peak memory needs GNU time. */
-export function timed(command: Entrant, folder: string): { seconds: number; megabytes: number } {
-  rmSync(join(folder, 'out'), { recursive: true, force: true });
-  mkdirSync(join(folder, 'out'));
+/** Runs a whole process in the folder, with an empty `out` in it unless it is `resumed`. Peak memory needs GNU time. */
+export function timed(
+  command: Entrant,
+  folder: string,
+  { resumed = false } = {},
+): { seconds: number; megabytes: number } {
+  if (!resumed) rmSync(join(folder, 'out'), { recursive: true, force: true });
+  mkdirSync(join(folder, 'out'), { recursive: true });
   const [program, ...words] = [...GNU_TIME, ...command];
   const start = performance.now();
   const { status, stderr } = spawnSync(program, words, {

@@ -22,6 +22,11 @@ export function shardOf(text: string): { index: number; count: number } {
   throw new InvalidArgumentError('It must be I/N with I from 1 to N, such as 2/8.');
 }
 
+export function seconds(text: string): number {
+  if (/^\d+(\.\d+)?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a number of seconds, such as 30 or 0.5.');
+}
+
 export function byteCount(text: string): number {
   const bytes = parseBytes(text) ?? 0;
   if (bytes >= LEAST_MEMORY) return bytes;

@@ -8,6 +8,7 @@ import {
   portNumber,
   positiveCount,
   sbatchOption,
+  seconds,
   shardCount,
   slurmMemory,
   shardOf,
@@ -54,12 +55,14 @@ const withResources = (command: Command): Command =>
     );
 
 withResources(withSettings(program.command('run')))
-  .description('run a graph')
-  .argument('<graph>', 'a graph file, or the name of a bundled graph')
+  .description('run a graph, doing only what is out of date')
+  .argument('<graph>', 'a graph file, the name of a bundled graph, or a result to make again')
   .option('--json', 'print the result as one JSON document')
   .option('--dry-run', 'check the inputs, and say what is out of date and why')
   .option('--force', 'compute everything again, and replace files that scopeflow did not write')
   .option('--shard <I/N>', 'do the Ith of N parts of the batch; a plain run then gathers them', shardOf)
+  .option('--watch', 'process files as they are finished, until Ctrl+C')
+  .option('--settle <seconds>', 'with --watch, how long a file must not have changed; by default 3', seconds)
   .option('--keep-going', 'go on with the other items when one fails')
   .option('--report <file>', 'write an HTML page with the graph, the results, the timings and any failures')
   .option('--rig <file>', 'the microscope to use; by default the simulated one')
@@ -129,8 +132,9 @@ program
 
 program
   .command('info')
-  .description('describe an image without reading its pixels')
-  .argument('<file>', 'an image file or a Zarr folder')
+  .description('describe an image without reading its pixels, and say how a result was made')
+  .argument('<file>', 'an image, a Zarr folder, a table or a figure')
+  .option('--graph', 'print only the graph that made it')
   .option('--json', 'print the description as JSON')
   .action(action(() => import('./commands/info.js')));
 

@@ -15,6 +15,9 @@ export interface PerformFlags extends Pick<
   'threads' | 'memory' | 'force' | 'keepGoing' | 'dryRun' | 'shard'
 > {
   readonly verbose?: boolean;
+  readonly json?: boolean;
+  readonly watch?: boolean;
+  readonly settle?: number;
   /** Where to write a report. */
   readonly report?: string;
 }
@@ -84,6 +87,7 @@ export async function perform(
     display.clear();
     for (const error of result.errors) reportError(error, flags.verbose ?? false);
     const isReported = await report({ graph, result, warnings, started, ms: Date.now() - started.getTime() });
+    if (interruption.signal.aborted) return { status: EXIT.interrupted, result };
     return { status: result.ok && isReported ? EXIT.done : EXIT.failed, result };
   } catch (error) {
     display.clear();

@@ -51,7 +51,7 @@ function transformLines({ pixelSize, position, zDirection }: Description): Lines
 export function spimDataXml(
   { setups, names, times, stacks }: Views,
   hdf5: string,
-  { isAcquired = false } = {},
+  { isAcquired = false, provenance = '' } = {},
 ): string {
   const present = indices(times).map(() => new Map<number, Description>());
   for (const { image, time, ids } of stacks) {
@@ -85,7 +85,13 @@ export function spimDataXml(
   );
   const root = branch(
     'SpimData',
-    [leaf('BasePath', '.', ' type="relative"'), sequence, registrations, isAcquired ? [`<${ACQUIRED} />`] : []],
+    [
+      leaf('BasePath', '.', ' type="relative"'),
+      provenance ? [`<Scopeflow>${provenance}</Scopeflow>`] : [],
+      sequence,
+      registrations,
+      isAcquired ? [`<${ACQUIRED} />`] : [],
+    ],
     ' version="0.2"',
   );
   return `<?xml version="1.0" encoding="UTF-8"?>\n${root.join('\n')}\n`;

@@ -81,5 +81,5 @@ export async function writeBdv(
     }
   }
   await sink.finish(root);
-  await writeFile(path, spimDataXml(views, basename(hdf5)));
+  await writeFile(path, spimDataXml(views, basename(hdf5), { provenance: options.provenance }));
 }

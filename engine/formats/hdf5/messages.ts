@@ -22,7 +22,7 @@ const [DEFLATE, SHUFFLE] = [1, 2];
 
 /** A small array that is held whole. */
 export interface Values {
-  readonly dtype: 'float64' | 'int32';
+  readonly dtype: 'float64' | 'int32' | 'uint8';
   readonly lengths: readonly number[];
   readonly bytes: Uint8Array;
 }

@@ -27,7 +27,7 @@ export function link(tree: Tree, [name, ...rest]: readonly string[], address: nu
   link(tree.get(name) as Tree, rest, address);
 }
 
-export function valuesFrom(dtype: Values['dtype'], lengths: number[], numbers: number[]): Values {
+export function valuesFrom(dtype: 'float64' | 'int32', lengths: number[], numbers: number[]): Values {
   return {
     dtype,
     lengths,

@@ -22,6 +22,11 @@ export async function writeHdf5(image: Image, path: string, options: WriteOption
   const isDeflated = options.compression === 'deflate';
   using file = new FileSink(path);
   const sink = new Hdf5Sink(file);
+  const root: Tree = new Map();
+  // A dataset of bytes, since an attribute holds 64 KB at most.
+  const bytes = Buffer.from(options.provenance ?? '');
+  if (bytes.length > 0)
+    root.set('scopeflow_provenance', await sink.addValues({ dtype: 'uint8', lengths: [bytes.length], bytes }));
   let address: number;
   if (isDeflated || options.tile) {
     const { tile = TILE } = options;
@@ -35,7 +40,6 @@ export async function writeHdf5(image: Image, path: string, options: WriteOption
     await file.writeSamples(image, storage.address, work);
     address = await sink.append(datasetHeader({ dtype, lengths, storage, ...more }));
   }
-  const root: Tree = new Map();
   link(root, [MAIN_DATASET], address);
   link(root, ['pyramid', '00'], address);
   await sink.finish(root);

@@ -118,7 +118,10 @@ function plateXml({ plate, well }: Acquisition): string {
   );
 }
 
-function annotationsXml({ metadata, kind, zDirection, timeStep, shape, channels }: Description): string[] {
+function annotationsXml(
+  { metadata, kind, zDirection, timeStep, shape, channels }: Description,
+  provenance?: string,
+): string[] {
   const pairs = Object.entries(metadata).map(([key, value]) => element('M', { K: key }, escapeXml(value)));
   const isUneven = timeStep === null && shape.t > 1 && channels[0].times !== undefined;
   const remarks = [kind !== 'intensity' && kind, zDirection < 0 && 'falling z', isUneven && 'no time step'].filter(
@@ -127,6 +130,10 @@ function annotationsXml({ metadata, kind, zDirection, timeStep, shape, channels 
   const comments = remarks.map((remark, index) =>
     element('CommentAnnotation', { ID: `Annotation:${index}`, Namespace: OUR_NAMESPACE }, textElement('Value', remark)),
   );
+  if (provenance) {
+    const attributes = { ID: `Annotation:${comments.length}`, Namespace: `${OUR_NAMESPACE}.provenance` };
+    comments.push(element('CommentAnnotation', attributes, element('Value', {}, provenance)));
+  }
   if (pairs.length === 0) return comments;
   return [
     ...comments,
@@ -141,7 +148,7 @@ function isDateTime(text: string): boolean {
 }
 
 /** OME-XML of the 2016-06 schema, in the order XYZCT: the text before the `TiffData` or `BinData`, and that after. */
-export function omeDocument(description: Description): [before: string, after: string] {
+export function omeDocument(description: Description, provenance?: string): [before: string, after: string] {
   const { shape, dtype, pixelSize, timeStep, channels, acquisition = {} } = description;
   const { name, date, notes, experimenter, objective } = acquisition;
   const instrument = new Instrument(acquisition.instrument);
@@ -167,7 +174,7 @@ export function omeDocument(description: Description): [before: string, after: s
     PIXELS,
     planesXml(description),
   );
-  const [devices, annotations] = [instrument.toXml(), annotationsXml(description)];
+  const [devices, annotations] = [instrument.toXml(), annotationsXml(description, provenance)];
   const root = element(
     'OME',
     {

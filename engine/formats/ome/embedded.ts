@@ -125,7 +125,7 @@ export async function writeOmeXml(image: Image, path: string, options: WriteOpti
   const isCompressed = options.compression === 'deflate';
   if (!isCompressed) checkFitsOmeXml(description, options);
   work.checkMemory(4 * shape.y * shape.x * bytesOf(dtype), 'a plane of OME-XML', 'write .ome.tif');
-  const [before, after] = omeDocument(description);
+  const [before, after] = omeDocument(description, options.provenance);
   const parts = [Buffer.from(before)];
   let length = parts[0].length + Buffer.byteLength(after) + 1;
   const encode = (plane: Block): Promise<Buffer> => {

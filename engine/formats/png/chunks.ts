@@ -4,6 +4,7 @@ import { crc32 } from '../streams/checksums.js';
 import { piecesOf } from '../streams/inflate.js';
 
 export const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
+const HEADER_END = 33;
 
 /** By colour type: the samples in a pixel, and the bits that each may have. */
 const COLOUR_TYPES: Readonly<Record<number, { channels: number; depths: number[] } | undefined>> = {
@@ -24,7 +25,7 @@ export interface Header {
 }
 
 export function headerOf(source: ByteSource): Header {
-  const bytes = source.bytes(0, 33);
+  const bytes = source.bytes(0, HEADER_END);
   if (bytes.toString('latin1', 12, 16) !== 'IHDR' || crc32(bytes.subarray(12, 29)) !== bytes.readUInt32BE(29))
     throw corrupt('its header fails its checksum');
   const [depth, colour, , , interlace] = bytes.subarray(24);
@@ -70,4 +71,11 @@ export function headerChunk({ width, height, channels, depth }: Omit<Header, 'is
   fields.writeUInt32BE(height, 4);
   fields.set([depth, [0, 4, 2, 6][channels - 1]], 8);
   return chunk('IHDR', fields);
+}
+
+/** A file, or its start, with a text under the keyword `scopeflow` right after its header. */
+export function withPngText(png: Uint8Array, text: string | undefined): Uint8Array {
+  if (!text) return png;
+  const note = chunk('tEXt', Buffer.from(`scopeflow\0${text}`, 'latin1'));
+  return Buffer.concat([png.subarray(0, HEADER_END), note, png.subarray(HEADER_END)]);
 }

@@ -5,5 +5,5 @@ import { checkFitsPng, writePng } from './write.js';
 export default {
   open: openPng,
   checkFits: checkFitsPng,
-  write: (image, path, _, work) => writePng(image, path, work),
+  write: (image, path, { provenance }, work) => writePng(image, path, work, provenance),
 } satisfies ImageFormat;

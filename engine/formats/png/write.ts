@@ -8,6 +8,7 @@ import { FileSink } from '../bytes/sink.js';
 import { checkPicture, inAllChannels } from '../pictures.js';
 import { joinAdler32 } from '../streams/checksums.js';
 import { type Part, writeParts } from '../streams/parts.js';
+import { withPngText } from './chunks.js';
 import { pngEnd, pngRows, pngStart } from './encode.js';
 import simd from './rows.wasm.js';
 
@@ -23,10 +24,11 @@ const encodePngStrip = defineKernel(import.meta.url, 'encodePngStrip', ({ channe
 export const checkFitsPng = (description: Description): void =>
   checkPicture('PNG', description, [1, 2, 3, 4], ['uint8', 'uint16']);
 
-export async function writePng(image: Image, path: string, work: Work): Promise<void> {
+export async function writePng(image: Image, path: string, work: Work, provenance?: string): Promise<void> {
   const { shape, dtype } = image.description;
   checkFitsPng(image.description);
-  const start = pngStart({ width: shape.x, height: shape.y, channels: shape.c, depth: 8 * bytesOf(dtype) });
+  const header = { width: shape.x, height: shape.y, channels: shape.c, depth: 8 * bytesOf(dtype) };
+  const start = withPngText(pngStart(header), provenance);
   using sink = new FileSink(path);
   await sink.write(start, 0);
   const course = { within: { c: 0 }, rows: Math.min(image.reading.rows, stripRows(shape)) };

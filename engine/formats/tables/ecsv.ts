@@ -4,7 +4,7 @@ import { messageOf, ScopeflowError } from '../../errors.js';
 import { listOf, quote } from '../../text/suggest.js';
 import { fromAstropy, toAstropy } from './astropy-units.js';
 import { checkTextColumns, NumberColumns, readTexts } from './columns.js';
-import type { Reader, ReadOptions, TableFormat } from './format.js';
+import type { Reader, ReadOptions, TableFormat, WriteOptions } from './format.js';
 import { inQuotes, linesOf } from './lines.js';
 import { COMMA, EXPONENT, formatNumber, NOT_A_NUMBER, POINT, scanNumber, TOO_LONG } from './numbers.js';
 import { nextLine, Rows } from './rows.js';
@@ -165,7 +165,7 @@ function yamlText(text: string): string {
 
 const isWhole = (value: number): boolean => Number.isInteger(value) && Math.abs(value) <= 2 ** 53;
 
-function* write(table: Table): Generator<string | Buffer> {
+function* write(table: Table, { provenance }: WriteOptions): Generator<string | Buffer> {
   const datatypes = table.columns.map((column) =>
     !isNumeric(column) ? 'string' : column.values.length > 0 && column.values.every(isWhole) ? 'int64' : 'float64',
   );
@@ -173,7 +173,8 @@ function* write(table: Table): Generator<string | Buffer> {
     ({ name, unit }, index) =>
       `# - {name: ${yamlText(name)}, ${unit ? `unit: ${yamlText(toAstropy(unit))}, ` : ''}datatype: ${datatypes[index]}}\n`,
   );
-  yield `# %ECSV 1.0\n# ---\n# datatype:\n${entries.join('')}# schema: astropy-2.0\n`;
+  const meta = provenance ? `# meta: {scopeflow: '${provenance}'}\n` : '';
+  yield `# %ECSV 1.0\n# ---\n# datatype:\n${entries.join('')}${meta}# schema: astropy-2.0\n`;
   yield* linesOf(table, {
     delimiter: ' ',
     text: (text) => (/^$|^#|[\s"\x85]/.test(text) ? inQuotes(text) : text),

@@ -17,6 +17,8 @@ export interface WriteOptions {
   readonly delimiter?: string;
   readonly decimal?: '.' | ',';
   readonly bom?: boolean;
+  /** Only ECSV has room for it. See `Subject.save`. */
+  readonly provenance?: string;
 }
 
 /** What reading needs of a run. */

@@ -27,5 +27,5 @@ export default {
       : [];
   },
   write: (image, path, options, work) =>
-    options.imagej ? writeImageJ(image, path, work) : writeOmeTiff(image, path, options, work),
+    options.imagej ? writeImageJ(image, path, work, options.provenance) : writeOmeTiff(image, path, options, work),
 } satisfies ImageFormat;

@@ -73,9 +73,9 @@ export function planFor(image: Described, options: Pick<WriteOptions, 'compressi
 }
 
 /** What only the first directory holds. */
-export function firstFields(description: Description): Field[] {
+export function firstFields(description: Description, provenance?: string): Field[] {
   const pixels = `<TiffData IFD="0" PlaneCount="${planeCount(description.shape)}"/>`;
-  const xml = textField(TAG.ImageDescription, omeDocument(description).join(pixels));
+  const xml = textField(TAG.ImageDescription, omeDocument(description, provenance).join(pixels));
   checkTextSize(xml[2].length, 'XML');
   return [xml, textField(TAG.Software, `scopeflow ${VERSION}`)];
 }

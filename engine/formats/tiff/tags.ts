@@ -28,6 +28,8 @@ export const TAG = {
   StkSettings: 33628,
   StkPlanes: 33629,
   LsmInfo: 34412,
+  /** Our own, from the range that needs no registration, for files without OME-XML. */
+  Provenance: 65400,
 } as const;
 
 export const TYPE = { ascii: 2, short: 3, long: 4, rational: 5, long8: 16 } as const;

@@ -40,7 +40,7 @@ function descriptionOf({ shape, pixelSize, timeStep }: Description): string {
 }
 
 /** As ImageJ saves a stack: a directory, all the planes without gaps, and the other directories if they can be reached. */
-export async function writeImageJ(image: Image, path: string, work: Work): Promise<void> {
+export async function writeImageJ(image: Image, path: string, work: Work, provenance?: string): Promise<void> {
   const { description } = image;
   const { shape, dtype } = description;
   if (!['uint8', 'uint16', 'float32'].includes(dtype)) {
@@ -56,8 +56,9 @@ export async function writeImageJ(image: Image, path: string, work: Work): Promi
     [TAG.StripOffsets, TYPE.long, [offset]],
     [TAG.StripByteCounts, TYPE.long, [planeBytes]],
   ];
-  const text = textField(TAG.ImageDescription, descriptionOf(description));
-  const start = Math.ceil((headerSize(false) + directorySize([text, ...fieldsAt(0)], false)) / 16) * 16;
+  const texts = [textField(TAG.ImageDescription, descriptionOf(description))];
+  if (provenance) texts.push(textField(TAG.Provenance, provenance));
+  const start = Math.ceil((headerSize(false) + directorySize([...texts, ...fieldsAt(0)], false)) / 16) * 16;
   const [end, size] = [Math.ceil((start + count * planeBytes) / 2) * 2, directorySize(fieldsAt(0), false)];
   const pages = end + count * size > CLASSIC_LIMIT ? 1 : count;
   const offsetOf = (page: number): number => (page < pages ? end + (page - 1) * size : 0);
@@ -68,7 +69,7 @@ export async function writeImageJ(image: Image, path: string, work: Work): Promi
 
   using sink = new FileSink(path);
   await sink.writePieces(
-    [headerOf(false), directoryBytes([text, ...fieldsAt(start)], false, headerSize(false), offsetOf(1))],
+    [headerOf(false), directoryBytes([...texts, ...fieldsAt(start)], false, headerSize(false), offsetOf(1))],
     0,
   );
   await sweep(image, work, (block, { t, c, z, y }) => {

@@ -76,7 +76,7 @@ async function writeChunks(
 
 export async function writeOmeTiff(image: Image, path: string, options: WriteOptions, work: Work): Promise<void> {
   const plan = planFor(image, options);
-  const opening = firstFields(image.description);
+  const opening = firstFields(image.description, options.provenance);
   const { compression, isTiled, grids } = plan;
   const bytesIn = (pixelsOf: (grid: Grid) => number): number =>
     grids.reduce((sum, grid) => sum + pixelsOf(grid), 0) * planeCount(grids[0].shape) * bytesOf(plan.description.dtype);

@@ -8,7 +8,7 @@ import { placesIn } from '../arrays/chunked.js';
 import type { WriteOptions } from '../format.js';
 import { levelShapes, sweepPyramid } from '../pyramid.js';
 import { arrayOfThree, arrayOfTwo, asciiJson, type Compressor, groupAttributes, type Range } from './documents.js';
-import type { Json } from './store.js';
+import { type Json, objectOf } from './store.js';
 import { TILE, writeZarrChunk } from './write-chunk.js';
 
 export async function writeZarr(image: Image, path: string, options: WriteOptions, work: Work): Promise<void> {
@@ -35,13 +35,15 @@ export async function writeZarr(image: Image, path: string, options: WriteOption
   shapes.forEach((shape, level) =>
     save(`${level}/${name}`, arrayOf(shape, chunks[level], description.dtype, compressor)),
   );
-  const attributes = groupAttributes(
+  const group = groupAttributes(
     description,
     description.acquisition?.name ?? stemOf(path),
     shapes.length,
     ranges,
     ngff,
   );
+  const provenance: unknown = options.provenance && JSON.parse(options.provenance);
+  const attributes = { ...group, scopeflow: { ...objectOf(group.scopeflow), provenance } };
   if (ngff === 0.5) return save('zarr.json', { zarr_format: 3, node_type: 'group', attributes });
   save('.zgroup', { zarr_format: 2 });
   save('.zattrs', attributes);
