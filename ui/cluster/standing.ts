@@ -64,7 +64,10 @@ export function failuresInWords({ jobs }: Standing): string[] {
   const failed = jobs.filter(({ state }) => state === 'failed' || state === 'stopped');
   const told = new Set<string>();
   const lines = failed.slice(0, MOST_FAILED_JOBS).flatMap(({ part, state, errors, log }) => {
-    const cause = state === 'stopped' ? 'did not finish: it was cancelled, or ran out of time or memory' : 'failed';
+    const cause =
+      state === 'stopped' && errors.length === 0
+        ? 'did not finish: it was cancelled, or ran out of time or memory'
+        : 'failed';
     const news = errors.filter((error) => !told.has(error) && told.add(error));
     return [
       `${part === 'gather' ? 'gathering' : `shard ${part}`} ${cause}; see ${log}`,

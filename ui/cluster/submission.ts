@@ -19,7 +19,8 @@ export interface Submission {
   readonly scopeflowSubmission: 1;
   readonly workingFolder: string;
   readonly graph: string;
-  readonly set: Readonly<Record<string, unknown>>;
+  /** As YAML, since JSON has no NaN. */
+  readonly set: string;
   /** See `digestOf`. */
   readonly digest: string;
   readonly allowPlugins: boolean;

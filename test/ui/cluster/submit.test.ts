@@ -22,6 +22,7 @@ nodes:
   read: { type: image.read, with: { path: raw } }
   scaled: { type: image.math, in: { a: read }, with: { expression: 'a * \${gain}' } }
   save: { type: image.write, in: { image: scaled }, with: { path: '\${out}/{name}.npy' } }
+  unused: { type: number.math, with: { expression: a } }
   measured: { type: measure.statistics, in: { image: scaled } }
   table: { type: table.write, in: { table: measured }, with: { path: '\${out}/table.csv' } }
 `;
@@ -59,7 +60,7 @@ describeIf(HAS_SLURM, 'Slurm and munge', 'a batch on a cluster', () => {
   it("gives the local run's table, once its failing item is mended and that shard alone is resubmitted", async () => {
     const folder = await batchIn(join(folderWith(), ODD), 3);
     writeFileSync(join(folder, 'raw/2.npy'), 'not an image');
-    writeFileSync(join(folder, 'params.yaml'), 'gain: 10');
+    writeFileSync(join(folder, 'params.yaml'), 'gain: 10\nunused.a: .nan');
     const flags = ['--params', 'params.yaml', '--set', `out=${ODD}`, '--shards', '2', '--report', 'report.html'];
     const submit = (...words) => submitIn(folder, slurm.env, ...flags, ...words);
 
@@ -105,6 +106,16 @@ describeIf(HAS_SLURM, 'Slurm and munge', 'a batch on a cluster', () => {
     await slurm.drain();
     const after = submitIn(folder, slurm.env, '--status');
     expect([after.status, after.stderr]).toEqual([1, expect.stringContaining('shard 1 did not finish')]);
+  });
+
+  it('stops jobs whose graph has changed while they waited', async () => {
+    const folder = await batchIn(folderWith(), 1);
+    const { ids } = submitIn(folder, slurm.env, '--sbatch=--hold', '--json').told;
+    writeFileSync(join(folder, 'graph.yaml'), GRAPH.replace('a *', 'a +'));
+    slurm.command('scontrol', 'release', `${ids.array},${ids.gather}`);
+    const { status, stderr } = submitIn(folder, slurm.env, '--status', '--wait');
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/shard 1 failed; .*\n.* has changed since this job/)]);
+    expect(existsSync(join(folder, 'out/1.npy'))).toBe(false);
   });
 
   it("says in Slurm's words why it was refused", async () => {

@@ -1,5 +1,6 @@
 /** What the jobs of `submit` run. */
 import { rmSync } from 'node:fs';
+import { parse } from 'yaml';
 import { messageOf, ScopeflowError, UsageError } from '../../../engine/errors.js';
 import { recordPath } from '../../../engine/files/record.js';
 import { type Progress, runRound } from '../../../engine/run/run.js';
@@ -32,7 +33,7 @@ async function work(folder: JobFolder, part: Part, submission: Submission): Prom
     return { state: 'skipped', finished: 0, errors: [] };
   }
   process.chdir(submission.workingFolder);
-  const graph = await loadGraph(submission.graph, { set, allowPlugins });
+  const graph = await loadGraph(submission.graph, { set: parse(set) as Record<string, unknown>, allowPlugins });
   if (digestOf(graph) !== submission.digest)
     throw new ScopeflowError(
       'the graph, a plug-in or scopeflow has changed since this job was submitted; submit again',

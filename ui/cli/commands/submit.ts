@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { stringify } from 'yaml';
 import { GraphError, ScopeflowError, UsageError } from '../../../engine/errors.js';
 import type { Graph } from '../../../engine/graph/graph.js';
 import { drivesDevices } from '../../../engine/run/run.js';
@@ -7,7 +8,7 @@ import { displayPath } from '../../../engine/text/paths.js';
 import { type Division, divide } from '../../cluster/division.js';
 import { type Needs, rangesOf } from '../../cluster/slurm.js';
 import { failuresInWords, progressInWords, type Standing, standingOf } from '../../cluster/standing.js';
-import { digestOf, JobFolder, type Submission } from '../../cluster/submission.js';
+import { digestOf, JobFolder } from '../../cluster/submission.js';
 import { enqueue, follow, queueOf } from '../../cluster/submit.js';
 import { loadGraph } from '../../load.js';
 import { checkReportPath } from '../../report/write.js';
@@ -24,7 +25,7 @@ interface Flags extends SettingFlags, Needs, Partial<Record<Switch, boolean>> {
 }
 
 function workInWords({ submitted, shards, items }: Division): string {
-  if (submitted.length === 0) return 'no shard, as only the gathering is left';
+  if (submitted.length === 0) return 'only the gathering, as the shards are up to date';
   return `${submitted.length === 1 ? 'shard' : 'shards'} ${rangesOf(submitted)} of ${shards}, with ${counted(items, 'item')}`;
 }
 
@@ -36,7 +37,7 @@ class Call {
 
   constructor(
     private readonly graph: Graph,
-    private readonly set: Submission['set'],
+    private readonly set: Readonly<Record<string, unknown>>,
     private readonly flags: Flags,
   ) {
     if (drivesDevices(graph))
@@ -79,16 +80,16 @@ class Call {
   async #submit(work: Omit<Division, 'result'> & { report?: string }, inWords: string): Promise<void> {
     const { graph, set, flags } = this;
     const { allowPlugins = false, keepGoing = false, force = false, memory = flags.mem } = flags;
-    const about = { workingFolder: process.cwd(), graph: graph.file, set, digest: digestOf(graph) };
+    const about = { workingFolder: process.cwd(), graph: graph.file, set: stringify(set), digest: digestOf(graph) };
     const submission = { scopeflowSubmission: 1 as const, ...about, allowPlugins, keepGoing, force, ...work };
     using _lock = this.#folder.lock();
     if ((await queueOf(this.#name)).length > 0)
       throw new ScopeflowError('this batch was submitted just now by another call; add --status to see how it stands');
     const { array, gather } = await enqueue(this.#folder, this.#name, submission, { ...flags, memory });
     Object.assign(this.told, { state: 'running', ids: { array, gather } });
-    this.#print(`submitted ${inWords}: ${array ? `job ${array}, and ` : ''}job ${gather} to gather`);
+    this.#print(`submitted ${inWords}: ${array ? `job ${array}, and job ${gather} to gather` : `job ${gather}`}`);
     this.#print(`logs: ${displayPath(this.#folder.path)}`);
-    if (!flags.wait) this.#print('add --status to see how it stands, or --wait to follow it');
+    if (!flags.wait) this.#print('add --status to see how it stands, and --wait too to follow it');
   }
 
   async #wait(): Promise<number> {
