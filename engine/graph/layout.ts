@@ -1,5 +1,5 @@
 /** Also runs in the editor's page, so it imports nothing of Node's. */
-import { Graph, layout } from '@dagrejs/dagre';
+import * as untyped from '@dagrejs/dagre';
 import { orderOf } from './order.js';
 
 export interface Box {
@@ -16,6 +16,17 @@ export interface Arrangement {
   /** The points that a link passes between its ends, to keep clear of other boxes. */
   bends(link: Link): Point[];
 }
+
+interface Layered {
+  setGraph(options: object): void;
+  setNode(name: string, box: Box): void;
+  setEdge(from: string, to: string, label: object): void;
+  node(name: string): { x: number; y: number };
+  edge(from: string, to: string): { points: { x: number; y: number }[] } | undefined;
+}
+
+/** Dagre's own declarations leave the extensions off their imports, so they do not resolve here. */
+const { Graph, layout } = untyped as unknown as { Graph: new () => Layered; layout: (graph: Layered) => void };
 
 const GAP = { x: 64, y: 24 };
 /** Dagre's time grows steeply with the boxes and with the columns that links cross, and it recurses. */
@@ -56,13 +67,13 @@ function untangled(boxes: ReadonlyMap<string, Box>, links: readonly Link[], gap:
   for (const [from, to] of links) graph.setEdge(nameOf(from), nameOf(to), {});
   layout(graph);
   const corners = [...boxes].map(([id, { width, height }]): [string, Point] => {
-    const { x, y } = graph.node(nameOf(id)) as { x: number; y: number };
+    const { x, y } = graph.node(nameOf(id));
     return [id, [Math.round(x - width / 2), Math.round(y - height / 2)]];
   });
   return {
     corners: new Map(corners),
     bends([from, to]) {
-      const edge = graph.edge(nameOf(from), nameOf(to)) as { points: { x: number; y: number }[] } | undefined;
+      const edge = graph.edge(nameOf(from), nameOf(to));
       const between = (edge?.points ?? []).slice(1, -1);
       // A link to the next column has one, where a label would go, and nothing to keep clear of.
       return between.length > 1 ? between.map(({ x, y }) => [x, y]) : [];

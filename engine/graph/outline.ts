@@ -1,8 +1,8 @@
 /** Reads a graph file and those it uses, each once, as far as that needs no parameter's value. */
-import { realpathSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileError, GraphError, messageOf, type Problem, ScopeflowError, UsageError } from '../errors.js';
-import { allowed } from '../files/confine.js';
+import { allowed, realPathOf } from '../files/confine.js';
 import type { Catalogue } from '../node/catalogue.js';
 import type { NodeType } from '../node/define.js';
 import { violations } from '../node/validate.js';
@@ -194,12 +194,9 @@ export class Outlines {
   }
 }
 
-/** A file by whichever link it is reached. The graph itself may not have been saved yet. */
-const realPath = (file: string): string => (statSync(file, { throwIfNoEntry: false }) ? realpathSync(file) : file);
-
 function checkReachable(file: string, trail: readonly string[]): void {
   try {
-    const start = trail.map(realPath).indexOf(realPath(allowed(file)));
+    const start = trail.map((each) => realPathOf(each)).indexOf(realPathOf(allowed(file)));
     if (start >= 0) {
       const cycle = [...trail.slice(start), file].map((each) => basename(each)).join(' → ');
       throw new ScopeflowError(`the subgraph includes itself, in the cycle ${cycle}; remove one of those nodes`);

@@ -16,7 +16,7 @@ import type { Stage } from './invoke.js';
 import { provenancesIn } from './origin.js';
 import { collect, type Output } from './outputs.js';
 import { Scheduler } from './scheduler.js';
-import { type Roles, rolesIn, type Shard } from './shard.js';
+import { type Allotment, allotmentIn, type Roles, rolesIn, type Shard } from './shard.js';
 import { Inputs, type Listings, listSources } from './sources.js';
 import { Store } from './store.js';
 import { Tally } from './tally.js';
@@ -81,7 +81,7 @@ export interface Round extends Pick<Script, 'mayWait'>, Pick<Stage, 'failures'>,
   readonly inputs?: readonly Input[];
   readonly roles?: Roles;
   /** Gets the means to tell which shard any task would fall to. */
-  readonly onLaid?: (rolesOf: (shard: Shard) => Roles) => void;
+  readonly onLaid?: (allot: (count: number) => Allotment) => void;
 }
 
 /** A container or a cluster job may allow less than the machine has. */
@@ -236,7 +236,7 @@ class Run {
       onJob: (keys) => this.#tally.note(keys, 'due'),
     }));
     if (isRehearsal) {
-      this.round.onLaid?.((any) => rolesIn(any, nodes, script.listings, circuit.gathers));
+      this.round.onLaid?.((count) => allotmentIn(count, nodes, script.listings, circuit.gathers));
       agenda.roles = shard
         ? rolesIn(shard, nodes, script.listings, circuit.gathers)
         : (this.round.roles ?? agenda.roles);

@@ -66,12 +66,20 @@ function numbering(names: readonly string[], sources: readonly Source[]): (keys:
     rest.reduce((sum, name) => sum + numberOf(keys[name]), 0);
 }
 
-export function rolesIn(
-  { index, count }: Shard,
-  nodes: readonly GraphNode[],
-  listings: ReadonlyMap<string, Listing>,
-  gathers: readonly Gather[],
-): Roles {
+type Batch = [nodes: readonly GraphNode[], listings: ReadonlyMap<string, Listing>, gathers: readonly Gather[]];
+
+/** Says which shard has the job of a node for an item; none, if it is left for the plain run. */
+export type Allotment = (node: string, keys: Keys) => number | undefined;
+
+export function rolesIn({ index, count }: Shard, ...batch: Batch): Roles {
+  const shardOf = allotmentIn(count, ...batch);
+  return (node, keys) => {
+    const shard = shardOf(node, keys);
+    return shard === undefined ? 'left' : shard === index ? 'own' : 'other';
+  };
+}
+
+export function allotmentIn(count: number, ...[nodes, listings, gathers]: Batch): Allotment {
   const sources = [...listings.values()]
     .flatMap(({ keys, entries }) => (isObservable(entries) ? [] : { keys, items: entries.map((entry) => entry.keys) }))
     .sort((a, b) => b.items.length - a.items.length);
@@ -92,10 +100,10 @@ export function rolesIn(
   return (node, keys) => {
     const own = Object.keys(keys).sort();
     const isDivided = own.length > 0 && hasAll(own, dividing);
-    if (waits.has(node) || (spans.has(node) && !isDivided)) return 'left';
+    if (waits.has(node) || (spans.has(node) && !isDivided)) return undefined;
     const names = isDivided && dividing.length > 0 ? dividing : own;
     const numbered = numberings.get(names.join()) ?? numbering(names, sources);
     numberings.set(names.join(), numbered);
-    return numbered(keys) % count === index - 1 ? 'own' : 'other';
+    return (numbered(keys) % count) + 1;
   };
 }
