@@ -14,7 +14,7 @@ export const pickKeys = (keys: Keys, names: readonly string[]): Keys =>
 
 /** A text that is equal for items that agree on the named keys; by default, on all. */
 export const keyOf = (keys: Keys, names: readonly string[] = Object.keys(keys).sort()): string =>
-  JSON.stringify(names.map((name) => [name, keys[name]]));
+  names.reduce((text, name) => `${text}${name}=${keys[name]?.length}:${keys[name]};`, '');
 
 /** Natural order, by the first key and then the next. */
 export function compareKeys(a: Keys, b: Keys, names: readonly string[]): number {

@@ -29,6 +29,8 @@ function identityOf(path: string): string | undefined {
 export class Results implements Disposable {
   readonly written: string[] = [];
   readonly #inputs = new Set<string | undefined>();
+  /** Inputs are identified only once something is to be replaced. */
+  readonly #unidentified: string[] = [];
   readonly #inputFolders = new Set<string>();
   readonly #writable = new Set<string>();
   readonly #staging = new Staging();
@@ -41,11 +43,7 @@ export class Results implements Disposable {
 
   /** Notes a file as an input of the run. The folders that hold it must not be replaced either. */
   protect(path: string): void {
-    this.#inputs.add(identityOf(path));
-    for (let folder = dirname(path); !this.#inputFolders.has(folder); folder = dirname(folder)) {
-      this.#inputFolders.add(folder);
-      this.#inputs.add(identityOf(folder));
-    }
+    this.#unidentified.push(path);
   }
 
   inspect(path: string, isCompanion = false): Finding {
@@ -74,8 +72,7 @@ export class Results implements Disposable {
       const present = lstatSync(allowed(path, 'write'), { throwIfNoEntry: false });
       this.#checkWritable(dirname(path));
       if (!present) return undefined;
-      const identity = identityOf(path);
-      if (identity !== undefined && this.#inputs.has(identity)) {
+      if (this.#isInput(path)) {
         throw new ScopeflowError(
           'this is or holds an input of the run, which is never replaced; write to another path',
         );
@@ -136,6 +133,18 @@ export class Results implements Disposable {
 
   [Symbol.dispose](): void {
     this.#staging[Symbol.dispose]();
+  }
+
+  #isInput(path: string): boolean {
+    for (const input of this.#unidentified.splice(0)) {
+      this.#inputs.add(identityOf(input));
+      for (let folder = dirname(input); !this.#inputFolders.has(folder); folder = dirname(folder)) {
+        this.#inputFolders.add(folder);
+        this.#inputs.add(identityOf(folder));
+      }
+    }
+    const identity = identityOf(path);
+    return identity !== undefined && this.#inputs.has(identity);
   }
 
   #checkWritable(folder: string): void {

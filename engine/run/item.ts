@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import crypto from 'node:crypto';
 import type { Observable } from 'rxjs';
 import type { Pace } from '../compute/pace.js';
 import type { Keys } from '../node/define.js';
@@ -47,7 +47,9 @@ export function lazy<T>(compute: Lazy<T> | undefined): Lazy<T> {
   };
 }
 
-const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 32);
+/** Node has the faster way from 20.12. */
+const hashOf = (text: string): string =>
+  (crypto.hash?.('sha256', text) ?? crypto.createHash('sha256').update(text).digest('hex')).slice(0, 32);
 
 export function fingerprintOf(...parts: unknown[]): string {
   // JSON has no NaN or infinities, and would make them all null.
