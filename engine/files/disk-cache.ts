@@ -51,6 +51,8 @@ interface Stored {
 export class DiskCache {
   /** What each shelf holds, as far as this process knows. */
   readonly #charged = new Map<string, number>();
+  /** Keeps its unfinished files apart from those of other runs. */
+  readonly #name = randomBytes(6).toString('hex');
   #isBroken = false;
 
   constructor(
@@ -77,7 +79,7 @@ export class DiskCache {
     try {
       const known = this.#charged.get(shelf) ?? this.#trim(shelf, room);
       const held = known + charge > room ? this.#trim(shelf, Math.min(TRIMMED_SHARE * room, room - charge)) : known;
-      const scratch = join(this.#folderOf(shelf), `${fingerprint}.${randomBytes(6).toString('hex')}.value`);
+      const scratch = join(this.#folderOf(shelf), `${fingerprint}.${this.#name}.value`);
       writeSealed(this.#pathOf(fingerprint), sealed, scratch);
       this.#charged.set(shelf, held + charge);
     } catch (error) {

@@ -52,7 +52,12 @@ function embeddedIn(source: ByteSource): Provenance | undefined {
 
 function recordedFor(path: string): Found | undefined {
   const stats = lstatSync(path);
-  const record = recordOf(path, stats);
+  let record;
+  try {
+    record = recordOf(path, stats);
+  } catch {
+    // Someone else's records may be closed to us, and the file is no less readable for that.
+  }
   if (typeof record !== 'object') return undefined;
   const { build, graph: graphFile, node, inputs } = record;
   const provenance = record.provenance ?? {

@@ -67,6 +67,8 @@ export class Agenda {
   readonly upToDate: string[] = [];
   /** The paths that cannot be written, where the run keeps going. */
   readonly refusals: ScopeflowError[] = [];
+  /** Whether a split has failed in this pass, so that its items are missing. */
+  lacksParts = false;
   roles: Roles = () => 'own';
   /** Whether the rehearsal saw every item. If not, any member may be needed. */
   isWhole = false;

@@ -1,5 +1,4 @@
-import { concatMap, isObservable, map, NEVER, type Observable, observeOn, queueScheduler, Subject, tap } from 'rxjs';
-import { ScopeflowError } from '../errors.js';
+import { isObservable, map, type Observable, observeOn, queueScheduler, Subject, tap } from 'rxjs';
 import { formatKeys, keyOf, pickKeys } from '../files/keys.js';
 import { pathTemplate } from '../files/output-path.js';
 import {
@@ -13,7 +12,7 @@ import {
 import type { Keys, Listing, Port } from '../node/define.js';
 import { performed, rehearsed } from './acts.js';
 import { type Agenda, FROM_DEVICES, isSmall } from './agenda.js';
-import { blame, NotYetKnown } from './blame.js';
+import { blame } from './blame.js';
 import { Claims } from './claims.js';
 import { Conductor } from './conductor.js';
 import { commonStart, gather, type GroupSizes } from './gather.js';
@@ -28,11 +27,12 @@ import {
   outputOf,
   type Stage,
 } from './invoke.js';
-import { chained, filesOf, fingerprintOf, type Gathering, gatheringsOf, type Item, lazy, type Wire } from './item.js';
+import { chained, filesOf, type Gathering, gatheringsOf, type Item, lazy, type Wire } from './item.js';
 import { pair } from './pair.js';
 import type { Job, Scheduler } from './scheduler.js';
 import type { Gather } from './shard.js';
 import { Feed, type Inputs, type Listings } from './sources.js';
+import { split } from './split.js';
 import { failingOnce } from './stored.js';
 import { written } from './writing.js';
 
@@ -158,7 +158,7 @@ export class Circuit {
   }
 
   #connect(node: Actor, listing: Listing | undefined): Promise<void> {
-    const calls = this.#split(node, this.#calls(node, listing));
+    const calls = split(node, this.#calls(node, listing), this.stage, this.scheduler, this.script.agenda);
     const templates = outputPathsOf(node).map(
       (name) => [name, pathTemplate(node.params[name] as string, calls.keys)] as const,
     );
@@ -213,7 +213,7 @@ export class Circuit {
   /** Pairs a node's wires, to give an item for each time it is to run. */
   #calls(node: Actor, listing: Listing | undefined): Wire<Item<Arguments>> {
     const { id, type } = node;
-    const { inputs: files, premises, mayWait } = this.script;
+    const { inputs: files, premises, mayWait = false, agenda } = this.script;
     const identify = files.fingerprinter(node);
     // In the order of the declaration, so that the main input names the item whatever the order in the file.
     const wired = [...type.inputs.keys(), ...type.params.keys()].flatMap((slot) =>
@@ -231,7 +231,8 @@ export class Circuit {
       ...node.after.map((other) => this.#runs.get(other) as Wire),
     ];
     const slots = wired.map(({ slot }) => slot);
-    const pairings = pair(wires, mayWait);
+    // The parts of a split that failed have no partners.
+    const pairings = pair(wires, () => mayWait || agenda.lacksParts);
     for (const { slot, outlet, wire } of wired) {
       if (!type.inputs.get(slot)?.gathers && wire.keys.length < pairings.keys.length) this.#share(outlet);
     }
@@ -291,47 +292,6 @@ export class Circuit {
       map(joined),
     );
     return { keys: kept, items };
-  }
-
-  /** How many items a split makes is known only from its input's value, so finding out is a job. */
-  #split(node: Actor, calls: Wire<Item<Arguments>>): Wire<Item<Arguments>> {
-    const { split } = node.type;
-    if (!split) return calls;
-    const key = split.key(node.params);
-    if (calls.keys.includes(key))
-      throw new ScopeflowError(`the items have a key "${key}" already; set "key" to another name`);
-    const expand = (call: Item<Arguments>): Promise<Observable<Item<Arguments>> | Item<Arguments>[]> =>
-      new Promise((resolve) => {
-        this.scheduler.submit(call.keys, async (pace) => {
-          try {
-            const { inputs, params } = await call.value(pace);
-            const values = split.values(inputs, params);
-            resolve(
-              values.map((value) => ({
-                ...call,
-                keys: { ...call.keys, [key]: value },
-                fingerprint: fingerprintOf(call.fingerprint, key, value),
-              })),
-            );
-          } catch (error) {
-            const { isRehearsal, isPreview } = this.stage;
-            const failure = blame(error, node.id, call.files[0]) as Error;
-            const reason = error instanceof NotYetKnown ? 'its items are known only when it runs' : failure.message;
-            if (isRehearsal) this.script.agenda.enter({ node: node.id, reason }, call);
-            // One item fails in place of them all, so that a gather knows that something is missing.
-            const failed = { ...call, keys: { ...call.keys, [key]: '0' }, value: () => Promise.reject(failure) };
-            // For a rehearsal the wire never ends, so nothing downstream concludes that it has seen every item.
-            resolve(isRehearsal ? NEVER : isPreview ? [] : [failed]);
-            throw failure;
-          }
-        });
-      });
-    const items = calls.items.pipe(
-      map(expand),
-      concatMap((parts) => parts),
-      concatMap((parts) => parts),
-    );
-    return { ...calls, keys: [...calls.keys, key], items };
   }
 }
 

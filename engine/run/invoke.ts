@@ -19,9 +19,6 @@ import { fingerprintOf, type Gathering, isPartial, type Item, lazy } from './ite
 import type { Store } from './store.js';
 import { stored } from './stored.js';
 
-/** A table or number that took this long to get from images goes into the disk cache. */
-const COSTLY_MS = 20;
-
 /** What the nodes of one pass through the graph share. */
 export interface Stage {
   readonly resources: Resources;
@@ -179,7 +176,7 @@ export function outputOf(node: Actor, port: string, run: Item<Outcome>, stage: S
   // Only `lazy` may hold on to the run: a gathered table must not keep its item's images alive.
   const value = valueOf(node, port, run, stage);
   const kept = isMeasurement(node, port)
-    ? stored(value, fingerprintOf(fingerprint), run, stage, { leastMs: COSTLY_MS })
+    ? stored(value, fingerprintOf(fingerprint), run, stage, { onlyIfCostly: true })
     : value;
   return { keys, name, files, fingerprint, gatherings, value: lazy(kept) };
 }

@@ -52,7 +52,7 @@ function withoutPartner(
   return new ScopeflowError(`${reason}; ${remedy}`, { file: first.items[0].files[0] });
 }
 
-function pairTwo(a: Wire<Pairing>, b: Wire<Pairing>, mayWait: boolean): Wire<Pairing> {
+function pairTwo(a: Wire<Pairing>, b: Wire<Pairing>, isExcused: () => boolean): Wire<Pairing> {
   const shared = a.keys.filter((key) => b.keys.includes(key));
   const items = defer((): Observable<Pairing> => {
     const [left, right] = [new Side(a, shared.length === b.keys.length), new Side(b, shared.length === a.keys.length)];
@@ -65,26 +65,27 @@ function pairTwo(a: Wire<Pairing>, b: Wire<Pairing>, mayWait: boolean): Wire<Pai
       b.items.pipe(concatMap((y) => right.meet(y, keyOf(y.keys, shared), left).map((x) => join(x, y)))),
     );
     const leftOvers = defer(() => {
-      const side = shared.length > 0 ? [left, right].find((each) => each.leftOver().length > 0) : undefined;
+      const side =
+        shared.length > 0 && !isExcused() ? [left, right].find((each) => each.leftOver().length > 0) : undefined;
       return side ? throwError(() => withoutPartner(side.leftOver(), side.wire, shared)) : EMPTY;
     });
-    return mayWait ? pairs : concat(pairs, leftOvers);
+    return concat(pairs, leftOvers);
   });
   return { keys: [...new Set([...a.keys, ...b.keys])], items, pattern: a.pattern };
 }
 
 /**
  * Joins the items of one or more wires that agree on the keys they share. An item left without a partner is an error,
- * unless it `mayWait` for a later run.
+ * unless it `isExcused` when the wires have ended.
  */
-export function pair(wires: readonly Wire[], mayWait = false): Wire<Pairing> {
+export function pair(wires: readonly Wire[], isExcused = (): boolean => false): Wire<Pairing> {
   // Those with most keys first: two wires with no key in common would pair every way, before a third could choose.
   const order = wires.map((_, index) => index).sort((i, j) => wires[j].keys.length - wires[i].keys.length);
   const alone = (wire: Wire): Wire<Pairing> => ({
     ...wire,
     items: wire.items.pipe(map((item) => ({ keys: item.keys, items: [item] }))),
   });
-  const joined = order.map((index) => alone(wires[index])).reduce((a, b) => pairTwo(a, b, mayWait));
+  const joined = order.map((index) => alone(wires[index])).reduce((a, b) => pairTwo(a, b, isExcused));
   const places = wires.map((_, index) => order.indexOf(index));
   return {
     ...joined,

@@ -1,12 +1,13 @@
 import { setMaxListeners } from 'node:events';
 import { availableParallelism, totalmem } from 'node:os';
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { firstValueFrom, fromEvent, interval } from 'rxjs';
 import { Facilities, type Premises } from '../compute/facilities.js';
 import { type Pass, Resources, Work } from '../compute/work.js';
 import { type ScopeflowError, UsageError } from '../errors.js';
 import { cacheSetting, DiskCache } from '../files/disk-cache.js';
 import { Results } from '../files/results.js';
+import { removeAbandoned } from '../files/staging.js';
 import { type Input, inputAt } from '../files/stamps.js';
 import { type Graph, type GraphNode, outputPathsOf, withUpstream } from '../graph/graph.js';
 import { naturalOrder } from '../text/natural-order.js';
@@ -150,8 +151,14 @@ class Run {
       const script = await this.#prepare();
       await this.#scout(script);
       if (!signal.aborted) await this.#play(script, true);
+      // The split may yet succeed in the run, so the rehearsal's counts are not to be relied on.
+      if (this.#agenda.lacksParts) {
+        script.foresight.groupSizes.clear();
+        this.#agenda.isWhole = this.#agenda.lacksParts = false;
+      }
       const isIdle = this.#agenda.isWhole && plan.length + refusals.length + this.#outlets.size === 0;
-      if (dryRun) for (const refusal of refusals) this.#fail(refusal, false);
+      if (!dryRun) for (const folder of new Set(this.#agenda.upToDate.map(dirname))) removeAbandoned(folder);
+      if (dryRun) for (const error of refusals) this.#fail(error, false);
       else if (!isIdle && !signal.aborted) await this.#play(script, false);
     } catch (error) {
       this.#fail(error, true);

@@ -8,6 +8,8 @@ import { removeAbandoned, unusedPathIn } from '../files/staging.js';
 import { RECORD_FOLDER } from '../files/stamps.js';
 
 const VALUES = 'values';
+/** More copies than this of what is quickly made and has a slot would only slow a batch, and flush the cache. */
+const MOST_CHEAP_COPIES = 1000;
 
 /** The place of one item's value among the records of a folder of results. A later value takes that of the earlier. */
 export interface Slot {
@@ -29,6 +31,7 @@ const pathOf = ({ folder, name }: Slot): string => join(folder, RECORD_FOLDER, V
 /** The small values that outlast a run: in the user's cache, and those that a batch needs to be whole in slots too. */
 export class Store {
   readonly #ready = new Set<string>();
+  #cheapCopies = 0;
 
   constructor(private readonly options: StoreOptions) {}
 
@@ -45,12 +48,12 @@ export class Store {
     return sealed && unseal(sealed);
   }
 
-  put(fingerprint: string, value: unknown, slot?: Slot): void {
+  put(fingerprint: string, value: unknown, isCostly: boolean, slot?: Slot): void {
     const { cache } = this.options;
     if (!cache && !slot) return;
     const sealed = seal(fingerprint, value);
     if (slot) this.#fill(slot, sealed);
-    cache?.put(fingerprint, sealed);
+    if (isCostly || !slot || this.#cheapCopies++ < MOST_CHEAP_COPIES) cache?.put(fingerprint, sealed);
   }
 
   #inSlot(fingerprint: string, slot: Slot): Buffer | undefined {

@@ -4,10 +4,12 @@ import type { Stage } from './invoke.js';
 import { isPartial, type Item, type Lazy, lazy } from './item.js';
 import type { Slot } from './store.js';
 
+const COSTLY_MS = 20;
+
 export interface Storing {
   readonly slot?: Slot;
-  /** A value that came quicker than this is not worth keeping. */
-  readonly leastMs?: number;
+  /** A value that came quickly is not worth keeping. */
+  readonly onlyIfCostly?: boolean;
 }
 
 /** `item` says what the value is made from. Nothing that lacks the rows of failed items is kept. */
@@ -16,15 +18,16 @@ export function stored<T>(
   fingerprint: string,
   { gatherings }: Pick<Item, 'gatherings'>,
   { store, isRehearsal }: Stage,
-  { slot, leastMs = 0 }: Storing = {},
+  { slot, onlyIfCostly }: Storing = {},
 ): Lazy<T> {
   return async (pace) => {
     const known = store.get(fingerprint, slot, !isRehearsal);
     if (known !== undefined) return known as T;
     const start = performance.now();
     const value = await compute(pace);
-    if (!isRehearsal && !isPartial({ gatherings }) && performance.now() - start >= leastMs)
-      store.put(fingerprint, value, slot);
+    const isCostly = performance.now() - start >= COSTLY_MS;
+    if (!isRehearsal && !isPartial({ gatherings }) && (isCostly || !onlyIfCostly))
+      store.put(fingerprint, value, isCostly, slot);
     return value;
   };
 }

@@ -14,8 +14,8 @@ export const read = defineNode({
 its stacks. Names are not checked against the rig: \`plan.check\` does that. See [Planning a run](plans.md).`,
   outputs: { table: 'table' },
   params: { path: path({ required: true, help: 'File, folder or pattern' }) },
-  list: ({ path }) =>
-    Promise.resolve(listFiles(path, { accepts: (file) => isTableFile(file) || /_meta\.txt$/i.test(file) })),
+  list: ({ path }, _, ignores) =>
+    Promise.resolve(listFiles(path, { accepts: (file) => isTableFile(file) || /_meta\.txt$/i.test(file), ignores })),
   async run(_, __, work, item) {
     const { defaults } = await work.facilities.use(RIG);
     return { table: await work.timed(() => readPlan(item.file as string, defaults, work)) };

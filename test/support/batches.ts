@@ -64,7 +64,7 @@ export function workshop(files: Record<string, string | Uint8Array> = TABLES) {
       writeFileSync(join(folder, name), content);
       utimesSync(join(folder, name), ++clock, clock);
     },
-    async run(graph: object, { identity = 'first', types = [], ...setting }: Record<string, any> = {}) {
+    async run(graph: object, { identity = 'first', types = [], ...setting } = {}) {
       const computed: string[] = [];
       const result = await run(graph, {
         folder,

@@ -99,6 +99,23 @@ describe('shards', () => {
     expect([...shards, final].map(({ files }) => files)).toEqual([['out/0.npy'], ['out/1.npy'], ['out/whole.npy']]);
   });
 
+  it('leave a bad file to fail in its own, also where it is to be split', async () => {
+    const shop = workshop({ 'in/bad.npy': 'no image' });
+    const cells = { type: 'image.simulate', with: { width: 8, height: 8 } };
+    await shop.run({
+      nodes: { cells, save: { type: 'image.write', in: { image: 'cells' }, with: { path: 'in/good.tif' } } },
+    });
+    const nodes = {
+      read: { type: 'image.read', with: { path: 'in' } },
+      channels: { type: 'image.split', in: { image: 'read' }, with: { axis: 'C' } },
+      save: { type: 'image.write', in: { image: 'channels' }, with: { path: 'out/{name}_{c}.npy' } },
+    };
+    const part = (index, more = {}) => shop.run({ nodes }, { shard: { index, count: 2 }, ...more });
+    const files = ['out/good_0.npy', 'out/good_1.npy'];
+    expect([(await part(2, { dryRun: true })).files, (await part(2)).files]).toEqual([files, files]);
+    await expect(part(1)).rejects.toThrow(/bad.npy/);
+  });
+
   it('are refused for a graph that drives devices', async () => {
     const types = [defineNode({ type: 'test.move', summary: '', acts: true, outputs: {}, run: () => ({}) })];
     const running = workshop().run(
