@@ -81,8 +81,8 @@ export async function membersOf(
   const whole = members.filter(Boolean);
   if (whole.length === 0) throw failure;
   if (gathering) gathering.isPartial = whole.length < group.length || group.some(isPartial);
-  if (whole.length < group.length)
-    stage.resources.warn(`the rows of ${group.length - whole.length} failed items are left out`, node.id);
+  const lost = group.length - whole.length;
+  if (lost > 0) stage.resources.warn(`the rows of ${lost} failed item${lost > 1 ? 's' : ''} are left out`, node.id);
   return whole;
 }
 

@@ -58,7 +58,13 @@ export async function repeatResult(
     return listings;
   };
   const roles: Round['roles'] = (id, own) => (id === node && keyOf(own) === keyOf(keys) ? 'own' : 'other');
-  const result = await runRound({ ...graph, file: made.graphFile }, options, { nodes, list, roles, mayWait: true });
+  // What failed then may fail again, and must not keep the rest from being made.
+  const keepGoing = options.keepGoing ?? made.incomplete;
+  const result = await runRound(
+    { ...graph, file: made.graphFile },
+    { ...options, keepGoing },
+    { nodes, list, roles, mayWait: true },
+  );
   if (!result.ok || result.files.length + result.upToDate.length > 0) return result;
   const item = formatKeys(keys) || 'of the result';
   const reason = `the item ${item} no longer reaches node ${quote(node)}; put its inputs back, or name their place with --set NODE.path=…`;

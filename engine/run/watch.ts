@@ -143,7 +143,7 @@ export class Watch implements Disposable {
       if (listing && entries.length === 0) {
         const [lone] = listing.keys.length === 0 ? entriesOf(node).flatMap(({ files }) => files) : [];
         return lone && others.at(lone).modified === undefined
-          ? this.#wait(`${displayPath(lone)} is not there`)
+          ? this.#wait(`${displayPath(lone)}: there is no such file or folder yet`)
           : undefined;
       }
       if (listing) listings.set(node.id, { ...listing, entries });

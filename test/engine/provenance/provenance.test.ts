@@ -217,6 +217,13 @@ describe('repeating a result', () => {
     ]);
   });
 
+  it('leaves out again the item that had failed', async () => {
+    const shop = workshop({ 'in/a.csv': 'v\n1\n', 'in/b.csv': 'v\n"open' });
+    await shop.run(batchOf(), { keepGoing: true });
+    const { ok } = await repeat(provenanceOf(shop.path('out/all.csv')), { out: shop.path('again') });
+    expect([ok, shop.text('again/all.csv')]).toEqual([false, 'name,v\na,10\n']);
+  });
+
   it('is refused if the graph drives devices', async () => {
     const types = [defineNode({ type: 'test.move', summary: '', acts: true, outputs: {}, run: () => ({}) })];
     const shop = workshop();
