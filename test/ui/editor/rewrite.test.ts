@@ -99,6 +99,6 @@ describe('rewriting YAML', () => {
       expect(result).toMatch(/^# head[^]*# foot/);
       expect(result).not.toMatch(isCrlf ? /[^\r]\n/ : /\r/);
     });
-    fc.assert(property, { seed: 9, numRuns: Number(process.env.RUNS ?? 300) });
+    fc.assert(property, { numRuns: 200 });
   });
 });

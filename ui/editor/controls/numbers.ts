@@ -21,11 +21,12 @@ export function readNumber(typed: string, range: Range): number {
   throw new RangeError(`must be ${allowedInWords({ ...range, type: range.type ?? 'number' })}`);
 }
 
-/** A step that suits the range, or else the size of the value. */
+/** A step that suits the size of the value, and is small within the range. */
 export function stepFor(value: number, range: Range): number {
   if (range.type === 'integer') return 1;
   const span = (range.maximum ?? range.exclusiveMaximum ?? NaN) - (range.minimum ?? range.exclusiveMinimum ?? NaN);
-  return 10 ** (span > 0 ? Math.round(Math.log10(span)) - 2 : Math.floor(Math.log10(Math.abs(value) || 1)) - 1);
+  const bySize = Math.floor(Math.log10(Math.abs(value) || 1)) - 1;
+  return 10 ** (span > 0 ? Math.min(bySize, Math.round(Math.log10(span)) - 2) : bySize);
 }
 
 /** A value some steps on, or as far as the range allows. */

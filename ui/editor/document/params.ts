@@ -1,11 +1,14 @@
 /** The commands on a graph's own parameters. */
 import { quote } from '../../../engine/text/suggest.js';
+import { isAbsolute } from '../state/paths.js';
 import { freshName, type GraphModel, isNumeric, own } from './model.js';
-import { checkName, setParam } from './nodes.js';
+import { checkName, isSubgraph, setParam } from './nodes.js';
 import { Refusal } from './refusal.js';
-import { fromPlain, mapping, mapTexts, type Value, withKeyRenamed } from './value.js';
+import { fromPlain, mapping, mapTexts, type Path, type Value, withKeyRenamed } from './value.js';
 
 const PLACEHOLDER = /\$\{([^{}]*)\}/g;
+
+const isRelative = (path: string): boolean => !isAbsolute(path) && !/^(~|\$\{)/.test(path);
 
 export const hasPlaceholder = (value: Value | undefined): value is string =>
   typeof value === 'string' && value.search(PLACEHOLDER) >= 0;
@@ -51,13 +54,33 @@ export function promoteParam(graph: GraphModel, id: string, name: string): Graph
   const written =
     graph.get('nodes', id, 'with', name) ?? (schema.default === undefined ? undefined : fromPlain(schema.default));
   // The default of a path parameter is relative to the working directory, where a node's is to the graph.
-  const isRelative = type === 'path' && typeof written === 'string' && !/^([/\\~]|\$\{|\w:)/.test(written);
+  const isMoved = type === 'path' && typeof written === 'string' && isRelative(written);
   const { minimum, exclusiveMinimum, maximum, exclusiveMaximum, unit, description } = schema;
   const declaration = mapping({
     type: Array.isArray(schema.type) && typeof written === 'number' ? 'integer' : type,
-    default: isRelative ? `\${here}/${written}` : (written ?? (schema.required ? undefined : null)),
+    default: isMoved ? `\${here}/${written}` : (written ?? (schema.required ? undefined : null)),
     ...{ enum: schema.enum, minimum, exclusiveMinimum, maximum, exclusiveMaximum, unit, description },
   });
   const fresh = freshParamName(graph, name);
   return setParam(graph.set(['params', fresh], declaration), id, name, `\${${fresh}}`);
+}
+
+/** For a graph that moves: `way` leads from its new folder to the old one, where its relative paths start. */
+export function rebasePaths(graph: GraphModel, way: string): GraphModel {
+  const fromHere = (text: string): string =>
+    text.replace(/^\$\{here\}/, isAbsolute(way) ? () => way : (here) => `${here}/${way}`);
+  const rebased = (path: string): string => (isRelative(path) ? `${way}/${path.replace(/^\.\//, '')}` : fromHere(path));
+  let result = graph;
+  const change = (path: Path, how: (text: string) => string): void => {
+    const value = graph.get(...path);
+    if (value) result = result.set(path, mapTexts(value, how));
+  };
+  for (const { id, type, signature } of graph.nodes.values()) {
+    if (isSubgraph(type)) change(['nodes', id, 'type'], rebased);
+    for (const [name, { role }] of Object.entries(signature?.params ?? {}))
+      if (role) change(['nodes', id, 'with', name], rebased);
+  }
+  for (const name of graph.section('params').keys()) change(['params', name, 'default'], fromHere);
+  change(['plugins'], (text) => (text.startsWith('.') ? rebased(text).replace(/^(?![./]|\w:)/, './') : text));
+  return result;
 }

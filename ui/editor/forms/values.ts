@@ -14,7 +14,9 @@ export function shownText(value: Value | undefined, schema: FieldSchema): string
   if (schema.type === 'string' || (typeof value === 'string' && /^\$\{[^{}]*\}$/.test(value)))
     return asText(value) ?? renderInline(value);
   const text = renderInline(value).replace(/'(\$\{[\w -]*\})'/g, '$1');
-  return isList(value) && value.length > 0 && schema.type === 'array' && !isList(value[0]) ? text.slice(1, -1) : text;
+  // Without its brackets, a list of one `${name}` would stand for a parameter that is a list.
+  const isPlain = isList(value) && value.length > 0 && !isList(value[0]) && !/^\[\$\{[^{}]*\}\]$/.test(text);
+  return isPlain && schema.type === 'array' ? text.slice(1, -1) : text;
 }
 
 /** What was typed, as YAML of the schema's kind; nothing if it is empty. The engine's check then judges it. */

@@ -2,9 +2,11 @@
 import { ask } from '../controls/dialog.js';
 import { pickFile } from '../controls/file-picker.js';
 import { attempt, notify } from '../controls/notices.js';
+import { rebasePaths } from '../document/params.js';
+import { same } from '../document/value.js';
 import { navigation } from '../shell/navigation.js';
 import type { GraphRecord, OpenGraph } from './open-graph.js';
-import { joined, nameOf } from './paths.js';
+import { folderOf, joined, nameOf, relativeTo } from './paths.js';
 import { forgetWork, unsavedWork } from './recovery.js';
 import { newRecord, type Workspace } from './workspace.js';
 
@@ -34,6 +36,20 @@ async function write(
   return true;
 }
 
+/** Offers to mend the paths that start at the graph's folder. Gives whether to go on. */
+async function followMove({ start }: Workspace, open: OpenGraph, path: string): Promise<boolean> {
+  const way = relativeTo(folderOf(path), open.file.path === undefined ? start.folder : folderOf(open.file.path));
+  const rebased = rebasePaths(open.graph, way);
+  if (way === '.' || open.history.present.error || same(rebased.root, open.graph.root)) return true;
+  const message = 'Some paths in this graph start at its folder, and would lead elsewhere from the new one.';
+  const choice = await ask('Keep the paths pointing at their files?', message, [
+    'Leave as written',
+    'Change the paths',
+  ]);
+  if (choice === 'Change the paths') open.edit(rebased);
+  return choice !== undefined;
+}
+
 export async function saveAs(workspace: Workspace, open = workspace.open): Promise<boolean> {
   const { path, isReadOnly } = open.file;
   const from = path === undefined || isReadOnly ? joined(workspace.start.folder, open.name) : path;
@@ -45,6 +61,7 @@ export async function saveAs(workspace: Workspace, open = workspace.open): Promi
   });
   if (chosen === undefined) return false;
   const named = /\.ya?ml$/i.test(chosen) ? chosen : `${chosen}.yaml`;
+  if (!(await followMove(workspace, open, named))) return false;
   return write(workspace, open, named, named === path ? open.file.version : null);
 }
 
