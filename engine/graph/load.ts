@@ -20,6 +20,8 @@ export interface LoadOptions {
   readonly allowMissing?: boolean;
   /** Lets the files load their `plugins`, which runs that code. */
   readonly allowPlugins?: boolean;
+  /** Gives a subgraph's text; by default, its file's. */
+  readonly sourceOf?: (file: string) => YamlSource;
 }
 
 const SWITCH = boolean({ help: '' });
@@ -120,7 +122,7 @@ function checkLevel(outline: Outline, given: Readonly<Mapping>, giving: Giving):
 /** Checks a graph file and those it uses, and gives the graph, or throws a `GraphError` with every problem in them. */
 export async function checkGraph(source: YamlSource, catalogue: Catalogue, options: LoadOptions = {}): Promise<Graph> {
   const { set = {}, allowMissing = false, allowPlugins } = options;
-  const outlines = new Outlines(catalogue, allowPlugins);
+  const outlines = new Outlines(catalogue, allowPlugins, options.sourceOf);
   const outline = await outlines.read(source);
   const { document, inputs } = outline;
   const open = [...inputs].filter(([, port]) => !port?.optional).map(([name]) => quote(name));

@@ -108,6 +108,7 @@ export class Outlines {
   constructor(
     private readonly catalogue: Catalogue,
     private readonly allowPlugins = false,
+    private readonly sourceOf = (file: string): YamlSource => YamlSource.read(file),
   ) {}
 
   get plugins(): Plugin[] {
@@ -184,7 +185,7 @@ export class Outlines {
     if (this.#byFile.has(file)) return this.#byFile.get(file);
     checkReachable(file, trail);
     try {
-      this.#byFile.set(file, await this.read(YamlSource.read(file), trail));
+      this.#byFile.set(file, await this.read(this.sourceOf(file), trail));
     } catch (error) {
       if (!(error instanceof GraphError)) throw error;
       this.#byFile.set(file, undefined);

@@ -26,7 +26,19 @@ export const sourceOf = (draft: Draft, options: EditorOptions): YamlSource =>
 /** The graph of a draft, as `scopeflow run` would load it from its file. */
 export async function loadDraft(draft: Draft, options: EditorOptions, allowMissing = false): Promise<Graph> {
   const { allowPlugins } = options;
-  return checkGraph(sourceOf(draft, options), new Catalogue(FAMILIES), { set: draft.set, allowPlugins, allowMissing });
+  const open = new Map(
+    Object.entries(draft.subgraphs ?? {}).map(([path, text]) => [fileOf({ path, text }, options), { path, text }]),
+  );
+  const subgraphOf = (file: string): YamlSource => {
+    const unsaved = open.get(file);
+    return unsaved ? sourceOf(unsaved, options) : YamlSource.read(file);
+  };
+  return checkGraph(sourceOf(draft, options), new Catalogue(FAMILIES), {
+    set: draft.set,
+    allowPlugins,
+    allowMissing,
+    sourceOf: subgraphOf,
+  });
 }
 
 /** The part of a draft that has no problem, and needs nothing that has. */

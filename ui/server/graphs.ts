@@ -38,7 +38,7 @@ function declarationOf({
 async function problemsOf(draft: Draft, options: EditorOptions): Promise<GraphProblem[]> {
   try {
     // A subgraph gets its inputs and parameters from the graph that uses it.
-    await loadDraft(draft, options, /^inputs *:/m.test(draft.text));
+    await loadDraft(draft, options, draft.isSubgraph === true || /^inputs *:/m.test(draft.text));
     return [];
   } catch (error) {
     if (error instanceof GraphError) return located(error.problems, fileOf(draft, options), textOf(draft));

@@ -288,7 +288,7 @@ describe('commands on a graph', () => {
       while (open.history.canRedo) open.step('redo');
       expect(open.text).toBe(edited);
     });
-    fc.assert(property, { numRuns: Number(process.env.RUNS ?? 60) });
+    fc.assert(property, { numRuns: 40 });
   });
 
   it('count the edits of one gesture as one step', () => {

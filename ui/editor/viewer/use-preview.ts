@@ -71,7 +71,13 @@ export function usePreview(
   const [last, setLast] = useState<Omit<Opened, 'isWaiting'> & { asked: object }>();
   const asked = useMemo(
     () => outlet && { draft, node: outlet.node, port: outlet.port, item },
-    [draft.text, draft.path, JSON.stringify([draft.set, outlet?.node, outlet?.port, item]), epoch, tries],
+    [
+      draft.text,
+      draft.path,
+      JSON.stringify([draft.set, draft.subgraphs, outlet?.node, outlet?.port, item]),
+      epoch,
+      tries,
+    ],
   );
   // An ordinary effect would wait for the next frame.
   useLayoutEffect(() => {
