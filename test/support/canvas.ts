@@ -63,10 +63,11 @@ export function handOn(page: Page) {
     /** Opens a file of the working folder, dropping any unsaved work. */
     async open(name: string) {
       await page.getByRole('button', { name: 'Graph', exact: true }).click();
-      const isUnsaved = (await page.locator('.tag.unsaved').count()) > 0;
+      const unsaved = await page.locator('.tag.unsaved').count();
+      await page.locator('.lgraphcanvas').focus();
       await hand.press('Ctrl+o');
       await hand.answer(name);
-      if (isUnsaved) await hand.button('Discard');
+      for (let asked = 0; asked < unsaved; asked++) await hand.button('Discard');
       await page.locator('.breadcrumb b').getByText(name, { exact: true }).waitFor();
     },
   };

@@ -7,16 +7,25 @@ import type { NodeRun } from '../protocol/runs.js';
 /** The node of the graph's own file that holds a node of a subgraph, or that a device's last result stands for. */
 export const outermost = (id: string): string => id.split(/[/.]/)[0];
 
+/** A node and the subgraphs around it, any of which the page may show: `a`, `a/b`, `a/b/c`. */
+export const holdersOf = (id: string): string[] =>
+  id
+    .split('.')[0]
+    .split('/')
+    .map((_, index, parts) => parts.slice(0, index + 1).join('/'));
+
 const WEIGHTS = { cached: 0, stale: 1, running: 2, failed: 3 };
 
 /** Gives each subgraph the gravest state of its nodes, and the sum of their times. */
 function bySubgraph(states: readonly (readonly [string, NodeRun])[]): Record<string, NodeRun> {
   const merged = new Map<string, NodeRun>();
-  for (const [id, own] of states) {
-    const other = merged.get(outermost(id));
+  for (const [id, own] of states.flatMap(([inner, state]) =>
+    holdersOf(inner).map((holder) => [holder, state] as const),
+  )) {
+    const other = merged.get(id);
     const gravest = other && WEIGHTS[other.state] >= WEIGHTS[own.state] ? other : own;
     const ms = gravest.state === 'cached' ? (other?.ms ?? 0) + (own.ms ?? 0) : undefined;
-    merged.set(outermost(id), { ...gravest, ms });
+    merged.set(id, { ...gravest, ms });
   }
   return Object.fromEntries(merged);
 }

@@ -6,7 +6,7 @@ import type { Preview, PreviewValue } from '../protocol/previews.js';
 import { soundPartOf } from './drafts.js';
 import { imageFactsOf, portFactsOf } from './facts.js';
 import { imageBefore, overlaysNear } from './neighbours.js';
-import { type NodeStates, outermost } from './node-states.js';
+import { holdersOf, type NodeStates } from './node-states.js';
 import type { EditorOptions, Service } from './service.js';
 
 const MOST_ROWS = 1000;
@@ -53,7 +53,7 @@ export function previewService(options: EditorOptions, previews: Previews, state
       return {
         state,
         ms,
-        error: errors.find(({ node = '' }) => outermost(node) === id)?.message ?? error,
+        error: errors.find(({ node = '' }) => holdersOf(node).includes(id))?.message ?? error,
         items: own[0]?.[1].items,
         outputs: Object.fromEntries(own.map(([port, foreseen]) => [port, portFactsOf(foreseen)])),
       };
