@@ -7,6 +7,7 @@ import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { fileError, ScopeflowError } from '../../engine/errors.js';
 import { allowed } from '../../engine/files/confine.js';
+import { provenanceOf } from '../../engine/provenance/find.js';
 import { formatBytes } from '../../engine/text/bytes.js';
 import { decodeText } from '../../engine/text/decode.js';
 import { stemOf } from '../../engine/text/paths.js';
@@ -65,6 +66,8 @@ export async function receiveUpload(
     staging = await mkdtemp(join(folder, '.upload-'));
     const staged = join(staging, name);
     await pipeline(request, createWriteStream(staged));
+    const carried = params.get('as') === 'data' ? undefined : provenanceOf(staged)?.graph;
+    if (carried !== undefined) return { kind: 'graph', text: carried, isCarried: true };
     return { kind, path: await keep(staged, join(folder, UPLOADS), name) };
   } catch (error) {
     throw fileError(error, 'write', join(folder, UPLOADS, name));
