@@ -57,7 +57,7 @@ export interface PreviewCalls {
   'preview.tile': (argument: { id: string } & TileRequest) => Uint8Array | null;
   'preview.rows': (argument: { id: string; start: number; count: number; sorting?: Sorting }) => Row[] | null;
   /** The columns `x` and `y` of the rows that lie on a plane, as pairs of float32. */
-  'preview.spots': (argument: { id: string; t: number; z: number }) => Uint8Array | null;
+  'preview.spots': (argument: { id: string; t?: number; z?: number }) => Uint8Array | null;
   /** How far the oldest pass over pixels has come, from 0 to 1. */
   'preview.progress': () => { node: string; progress: number } | null;
 }

@@ -25,10 +25,10 @@ function valueOf(shown: Shown): PreviewValue {
 }
 
 /** As `figure.overlay` has it: where the table has the columns, the rows of the time point, within half a plane. */
-function spotsOf(table: Table, plane: { t: number; z: number }): Uint8Array {
+function spotsOf(table: Table, plane: { t?: number; z?: number }): Uint8Array {
   const [xs, ys] = [numbersOf(table, 'x'), numbersOf(table, 'y')];
   const places = (['t', 'z'] as const).flatMap((axis) =>
-    findColumn(table, axis) ? { shown: plane[axis], values: numbersOf(table, axis) } : [],
+    plane[axis] !== undefined && findColumn(table, axis) ? { shown: plane[axis], values: numbersOf(table, axis) } : [],
   );
   const spots = new Float32Array(2 * xs.length);
   let end = 0;

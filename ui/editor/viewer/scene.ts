@@ -128,6 +128,7 @@ export class Scene {
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     context.clearRect(0, 0, width, height);
     const { source, plane, looks, before, labels, spots } = this.#contents;
+    const { shape } = source.facts;
     const frame: Frame = { context, view, density, tiles: this.#tiles };
     const onto = (other: PixelSource): Frame => ({ ...frame, view: viewOnto(view, this.#size, sizeOf(other.facts)) });
     const isImageWhole = this.#image.draw(frame, source, plane, looks);
@@ -136,7 +137,8 @@ export class Scene {
       isImageWhole,
       compared?.isWhole,
       labels && this.#labels.draw(onto(labels), labels, { ...planeIn(labels, plane), c: channelIn(labels, looks) }),
-      this.#spots.draw(frame, spots, plane),
+      // A projection shows the spots of all its planes.
+      this.#spots.draw(frame, spots, { t: shape.t > 1 ? plane.t : undefined, z: shape.z > 1 ? plane.z : undefined }),
     ];
     this.#tiles.fetch();
     const failure =

@@ -14,8 +14,8 @@ export interface PixelSource {
 /** Where a picture gets the points that it marks. */
 export interface SpotSource {
   readonly id: string;
-  /** Pairs of x and y, in pixels. */
-  read(plane: { t: number; z: number }, signal: AbortSignal): Promise<Float32Array>;
+  /** Pairs of x and y, in pixels. An axis that is left out is not looked at. */
+  read(plane: { t?: number; z?: number }, signal: AbortSignal): Promise<Float32Array>;
 }
 
 /** The bytes of a message as samples. */

@@ -3,6 +3,8 @@ import type { SpotSource } from './source.js';
 import { toScreen } from './viewport.js';
 
 const COLOUR = '#ffd600';
+/** A dark rim lets a ring show on any brightness. */
+const STROKES = [['#0008', 3], [COLOUR, 1.5]] as const;
 /** With more on screen, rings would hide the image and be slow to draw, so each is a dot. */
 const MOST_RINGS = 5000;
 
@@ -15,7 +17,7 @@ export class SpotLayer {
   constructor(private readonly onChange: () => void) {}
 
   /** Returns whether everything is there. Without a source, it cancels what it has asked for. */
-  draw({ context, view, density }: Frame, source: SpotSource | undefined, plane: Plane): boolean {
+  draw({ context, view, density }: Frame, source: SpotSource | undefined, plane: Partial<Plane>): boolean {
     const key = JSON.stringify([source?.id, plane]);
     if (key !== this.#asked?.key || (this.failure !== undefined && source !== this.#asked.source)) {
       this.cancel();
@@ -35,14 +37,13 @@ export class SpotLayer {
     const radius = Math.min(Math.max(2.5 * view.zoom, 3.5), 14) * density;
     const hasRings = seen.length <= 2 * MOST_RINGS;
     const taken = new Uint8Array(hasRings ? 0 : width * height);
-    context.fillStyle = context.strokeStyle = COLOUR;
-    context.lineWidth = 1.25 * density;
+    context.fillStyle = COLOUR;
     for (let i = 0; i < seen.length; i += 2) {
       const [x, y] = [seen[i], seen[i + 1]];
       if (hasRings) {
         context.beginPath();
         context.arc(x, y, radius, 0, 2 * Math.PI);
-        context.stroke();
+        for (const [strokeStyle, width] of STROKES) Object.assign(context, { strokeStyle, lineWidth: width * density }).stroke();
       } else if (!taken[(y | 0) * width + (x | 0)]) {
         taken[(y | 0) * width + (x | 0)] = 1;
         context.fillRect(x | 0, y | 0, density, density);
@@ -56,7 +57,7 @@ export class SpotLayer {
     this.#asked = this.#spots = this.failure = undefined;
   }
 
-  async #ask(source: SpotSource, plane: Plane, key: string): Promise<void> {
+  async #ask(source: SpotSource, plane: Partial<Plane>, key: string): Promise<void> {
     const stopper = new AbortController();
     this.#asked = { source, key, stopper };
     const outcome = await source.read(plane, stopper.signal).catch((error: Error) => error.message);

@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Draft, Keys } from '../../protocol/graphs.js';
 import type { Connection } from '../connection/connection.js';
 import { Button } from '../controls/button.js';
+import { misfitOf, useBeside } from './beside.js';
 import { FigureView } from './figure-view.js';
 import { numeral } from './numerals.js';
 import { Picture } from './picture.js';
@@ -67,11 +68,11 @@ export function Viewer({ connection, draft, node, port }: ViewerProps): JSX.Elem
     before: pixels && isComparing ? preview?.before : undefined,
   };
   const keys = preview?.items[preview.item] ?? item;
-  const labels = usePreview(connection, draft, chosen.labels, keys, epoch);
-  const spots = usePreview(connection, draft, chosen.spots, keys, epoch);
-  const before = usePreview(connection, draft, chosen.before, keys, epoch);
+  const labels = useBeside(shown, usePreview(connection, draft, chosen.labels, keys, epoch));
+  const spots = useBeside(shown, usePreview(connection, draft, chosen.spots, keys, epoch));
+  const before = useBeside(shown, usePreview(connection, draft, chosen.before, keys, epoch));
   const isWaiting = [shown, labels, spots, before].some((each) => each.isWaiting);
-  const lack = [labels, spots, before].map(reasonOf).find(Boolean);
+  const lack = [labels, spots, before].map(reasonOf).find(Boolean) ?? misfitOf(labels.pixels, pixels);
   const waiting = <Waiting connection={connection} />;
 
   return (

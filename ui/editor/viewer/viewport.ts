@@ -67,9 +67,9 @@ export function viewOnto(view: Viewport, first: Size, other: Size): Viewport {
   return { ...view, zoom: view.zoom * scale, x: x + other.width / 2, y: y + other.height / 2 };
 }
 
-/** The power of two that is nearest to one sample for each pixel of the screen. */
+/** The power of two that gives about one sample for each pixel of the screen, and rather more than fewer. */
 export const stepFor = (zoom: number, density: number): number =>
-  2 ** Math.max(0, Math.round(Math.log2(1 / (zoom * density))));
+  2 ** Math.max(0, Math.floor(Math.log2(1.2 / (zoom * density))));
 
 /** The tiles that are on screen, those in the middle first. */
 export function cellsIn(view: Viewport, image: Size, density: number): Cell[] {
