@@ -18,7 +18,11 @@ export function useBeside(shown: Opened, other: Opened): Opened {
   const pinned = useMemo((): Partial<Opened> => {
     const plane = Object.fromEntries(indices);
     return {
-      pixels: pixels && { ...pixels, id: pixels.id + suffix, read: (tile, signal) => pixels.read({ ...tile, ...plane }, signal) },
+      pixels: pixels && {
+        ...pixels,
+        id: pixels.id + suffix,
+        read: (tile, signal) => pixels.read({ ...tile, ...plane }, signal),
+      },
       spots: spots && { id: spots.id + suffix, read: (at, signal) => spots.read({ ...at, ...plane }, signal) },
     };
   }, [pixels, spots, suffix]);

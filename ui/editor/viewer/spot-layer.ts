@@ -4,7 +4,10 @@ import { toScreen } from './viewport.js';
 
 const COLOUR = '#ffd600';
 /** A dark rim lets a ring show on any brightness. */
-const STROKES = [['#0008', 3], [COLOUR, 1.5]] as const;
+const STROKES = [
+  ['#0008', 3],
+  [COLOUR, 1.5],
+] as const;
 /** With more on screen, rings would hide the image and be slow to draw, so each is a dot. */
 const MOST_RINGS = 5000;
 
@@ -43,7 +46,8 @@ export class SpotLayer {
       if (hasRings) {
         context.beginPath();
         context.arc(x, y, radius, 0, 2 * Math.PI);
-        for (const [strokeStyle, width] of STROKES) Object.assign(context, { strokeStyle, lineWidth: width * density }).stroke();
+        for (const [strokeStyle, width] of STROKES)
+          Object.assign(context, { strokeStyle, lineWidth: width * density }).stroke();
       } else if (!taken[(y | 0) * width + (x | 0)]) {
         taken[(y | 0) * width + (x | 0)] = 1;
         context.fillRect(x | 0, y | 0, density, density);
