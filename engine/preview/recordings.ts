@@ -10,9 +10,10 @@ import type { Graph, GraphNode } from '../graph/graph.js';
 import type { Installment, NodeType, Prospect } from '../node/define.js';
 import { imageOf, samplesOf } from '../pixels/memory.js';
 
-/** Of the items that lie in no file, each output keeps its last few, and copies this much of what ends with the run. */
-const MOST_IN_MEMORY = 8;
-const MOST_COPIED_BYTES = 128e6;
+/** What each output keeps of the images that lie in no file: the latest that fit. */
+const MOST_BYTES = 256e6;
+/** Of a series without an end. */
+const MOST_ENDLESS = 8;
 
 /** What one output of a device node gave in one run. */
 export interface Recording {
@@ -30,7 +31,7 @@ const constant = (value: Value) => (): Value => value;
 
 /** A run holds unsaved frames only while it lasts, so the latest are copied once the device has given them all. */
 async function copyLatest(items: Installment[], work: Work): Promise<void> {
-  let room = MOST_COPIED_BYTES;
+  let room = MOST_BYTES;
   for (const item of items.filter(({ file }) => file === undefined).reverse()) {
     const image = (await item.value()) as Image;
     if (!image.description || (room -= byteSize(image.description)) < 0) return;
@@ -60,25 +61,26 @@ export class Recordings {
   }
 
   #recording(graph: Graph, node: GraphNode): NodeType {
-    const { type } = node;
+    const { type, wires } = node;
     const id = randomUUID();
     const itemsOf = (port: string): Installment[] => {
       const key = keyOf(graph, node, port);
       if (this.#byOutput.get(key)?.id !== id) this.#byOutput.set(key, { id, items: [] });
       return this.#byOutput.get(key)?.items as Installment[];
     };
-    const note = (port: string, item: Installment): void => {
+    const note = (port: string, item: Installment, most = Infinity): void => {
       const items = itemsOf(port);
-      items.push(item.file === undefined ? item : { ...item, value: fromFile(item.file) });
-      const inMemory = item.file === undefined ? items.filter(({ file }) => file === undefined) : [];
-      if (inMemory.length > MOST_IN_MEMORY) items.splice(items.indexOf(inMemory[0]), 1);
+      if (items.push(item.file === undefined ? item : { ...item, value: fromFile(item.file) }) > most) items.shift();
     };
     const [series] = [...type.outputs].find(([, { isSeries }]) => isSeries) ?? [];
     /** A series that nothing is wired to is not given, but its files are known from the rehearsal. */
     const foreseen = new Map<string, Prospect>();
+    // With a wire, a series may just not have been foreseen.
+    let isEndless = wires.size === 0;
     const rehearse: NodeType['rehearse'] = async (...given) => {
       const prospects = await type.rehearse?.(...given);
       for (const prospect of prospects ?? []) if (prospect.file !== undefined) foreseen.set(prospect.file, prospect);
+      if (prospects) isEndless = false;
       return prospects;
     };
     const run: NodeType['run'] = async (inputs, params, work, subject) => {
@@ -86,7 +88,8 @@ export class Recordings {
       const ofSeries = series === undefined ? [] : itemsOf(series);
       const give = (part: Installment): void => {
         performance?.give(part);
-        note(series as string, { ...part, keys: { ...keys, ...part.keys } });
+        const most = isEndless && part.file === undefined ? MOST_ENDLESS : Infinity;
+        note(series as string, { ...part, keys: { ...keys, ...part.keys } }, most);
       };
       const wrote = (file: string): void => {
         performance?.wrote(file);
@@ -96,8 +99,11 @@ export class Recordings {
       };
       const watched = performance && { ...performance, give, wrote };
       const outcome = await type.run(inputs, params, work, { ...subject, performance: watched });
-      for (const [port, output] of Object.entries(outcome))
-        note(port, { keys, name, value: typeof output === 'function' ? output : constant(output) });
+      for (const [port, output] of Object.entries(outcome)) {
+        const { description } = output as Partial<Image>;
+        const most = description ? Math.ceil(MOST_BYTES / byteSize(description)) : Infinity;
+        note(port, { keys, name, value: typeof output === 'function' ? output : constant(output) }, most);
+      }
       // Between the calls of a batch, the devices would have to wait for it. A failure is the preview's, not the run's.
       if (Object.keys(keys).length === 0) await copyLatest(ofSeries, work.nested()).catch(() => {});
       return outcome;

@@ -63,7 +63,9 @@ if (CHROMIUM) {
   try {
     for (const [screen, [name, options]] of Object.entries(SCREENS).entries()) {
       const { page } = await openPage(browser, server.address, options);
+      await page.getByRole('button', { name: 'List' }).click();
       await page.getByRole('option', { name: /^blur/ }).click();
+      await page.getByRole('button', { name: 'List' }).click();
       await page.locator('.picture[aria-busy=false]').waitFor();
       const times: number[] = [];
       // No value comes twice, so nothing is shown from a cache.

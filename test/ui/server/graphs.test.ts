@@ -174,7 +174,7 @@ nodes:\r
   it.each([
     [
       'frames that were not saved',
-      'camera: { type: camera.live, with: { count: 2, binning: 4 } }',
+      'camera: { type: camera.live, with: { count: 10, binning: 4 } }',
       'outputs: { frames: camera }',
     ],
     [
@@ -200,6 +200,6 @@ nodes:\r
       width: 2,
       step: 1,
     });
-    expect([items.length, tile.length, tile.some(Boolean)]).toEqual([2, 8, true]);
+    expect([items.length, tile.length, tile.some(Boolean)]).toEqual([outputs ? 10 : 2, 8, true]);
   });
 });

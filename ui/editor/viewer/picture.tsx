@@ -24,6 +24,8 @@ export interface PictureProps {
   readonly spots?: SpotSource;
   /** Shown over the image while it waits for pixels. */
   readonly waiting?: ComponentChildren;
+  /** Further controls. */
+  readonly children?: ComponentChildren;
 }
 
 const NO_CHOICES: ReadonlyMap<number, ChannelChoice> = new Map();
@@ -69,7 +71,7 @@ function Divider({
 }
 
 /** An image with its controls. It fills its parent. */
-export function Picture({ source, subject = '', before, labels, spots, waiting }: PictureProps): JSX.Element {
+export function Picture({ source, subject = '', before, labels, spots, waiting, children }: PictureProps): JSX.Element {
   const { facts } = source;
   const { shape, pixelSize, timeStep } = facts;
   const canvas = useRef<HTMLCanvasElement>(null);
@@ -121,59 +123,66 @@ export function Picture({ source, subject = '', before, labels, spots, waiting }
   );
   return (
     <div class="picture" aria-busy={isWaiting} data-source={drawn?.source.id}>
-      <div class="picture-stage">
-        <canvas ref={canvas} tabIndex={0} aria-label="The image. Drag or arrows pan, wheel or + and - zoom, . fits." />
-        {drawn && before && (
-          <Divider split={split} width={drawn.view.width} isRescaled={drawn.isBeforeRescaled} onChange={setSplit} />
-        )}
-        {drawn && pointer && <Readout contents={contents} view={drawn.view} pointer={pointer} />}
-        {drawn && !drawn.failure && <ScaleBar view={drawn.view} pixelSize={pixelSize.x} />}
-        <div class="picture-zoom">
-          <button type="button" title="Fit the image (.)" onClick={() => scene.current?.fit()}>
-            Fit
-          </button>
-          <button
-            type="button"
-            title="One pixel for each of the screen (1)"
-            onClick={() => scene.current && showActualSize(scene.current)}
-          >
-            {numeral(100 * (drawn?.view.zoom ?? 1) * devicePixelRatio, 2)}%
-          </button>
-        </div>
-        {isWaiting && waiting}
-        {drawn?.failure && (
-          <p class="picture-failure" role="alert">
-            {drawn.failure}
-          </p>
-        )}
-      </div>
-      <div class="picture-controls">
-        <AxisSlider axis="T" length={shape.t} index={t} note={scaled(t, timeStep, 's')} onChange={slider('t')} />
-        <AxisSlider axis="Z" length={shape.z} index={z} note={scaled(z, pixelSize.z, 'µm')} onChange={slider('z')} />
-        {isBlended ? (
-          <div class="picture-axis">
-            <b>C</b>
-            <ChannelChips channels={channels} active={c} onActivate={slider('c')} onChange={choose} />
-            {blend}
-          </div>
-        ) : (
-          <AxisSlider axis="C" length={shape.c} index={c} note={channels[c].name} onChange={slider('c')}>
-            {blend}
-          </AxisSlider>
-        )}
-        {facts.kind === 'intensity' && (
-          <Contrast
-            spread={drawn?.spreads.get(c)}
-            limits={channels[c].limits ?? drawn?.usual.get(c)}
-            isAutomatic={!channels[c].limits}
-            colour={isBlended ? channels[c].colour : undefined}
-            isWhole={!isFloat(facts.dtype)}
-            onChange={(limits) => {
-              if (!limits) scene.current?.rescale(c);
-              choose(c, { limits });
-            }}
+      <div class="picture-layout">
+        <div class="picture-stage">
+          <canvas
+            ref={canvas}
+            tabIndex={0}
+            aria-label="The image. Drag or arrows pan, wheel or + and - zoom, . fits."
           />
-        )}
+          {drawn && before && (
+            <Divider split={split} width={drawn.view.width} isRescaled={drawn.isBeforeRescaled} onChange={setSplit} />
+          )}
+          {drawn && pointer && <Readout contents={contents} view={drawn.view} pointer={pointer} />}
+          {drawn && !drawn.failure && <ScaleBar view={drawn.view} pixelSize={pixelSize.x} />}
+          <div class="picture-zoom">
+            <button type="button" title="Fit the image (.)" onClick={() => scene.current?.fit()}>
+              Fit
+            </button>
+            <button
+              type="button"
+              title="One pixel for each of the screen (1)"
+              onClick={() => scene.current && showActualSize(scene.current)}
+            >
+              {numeral(100 * (drawn?.view.zoom ?? 1) * devicePixelRatio, 2)}%
+            </button>
+          </div>
+          {isWaiting && waiting}
+          {drawn?.failure && (
+            <p class="picture-failure" role="alert">
+              {drawn.failure}
+            </p>
+          )}
+        </div>
+        <div class="picture-controls">
+          {children}
+          <AxisSlider axis="T" length={shape.t} index={t} note={scaled(t, timeStep, 's')} onChange={slider('t')} />
+          <AxisSlider axis="Z" length={shape.z} index={z} note={scaled(z, pixelSize.z, 'µm')} onChange={slider('z')} />
+          {isBlended ? (
+            <div class="picture-axis">
+              <b>C</b>
+              <ChannelChips channels={channels} active={c} onActivate={slider('c')} onChange={choose} />
+              {blend}
+            </div>
+          ) : (
+            <AxisSlider axis="C" length={shape.c} index={c} note={channels[c].name} onChange={slider('c')}>
+              {blend}
+            </AxisSlider>
+          )}
+          {facts.kind === 'intensity' && (
+            <Contrast
+              spread={drawn?.spreads.get(c)}
+              limits={channels[c].limits ?? drawn?.usual.get(c)}
+              isAutomatic={!channels[c].limits}
+              colour={isBlended ? channels[c].colour : undefined}
+              isWhole={!isFloat(facts.dtype)}
+              onChange={(limits) => {
+                if (!limits) scene.current?.rescale(c);
+                choose(c, { limits });
+              }}
+            />
+          )}
+        </div>
       </div>
     </div>
   );

@@ -74,33 +74,36 @@ export function Viewer({ connection, draft, node, port }: ViewerProps): JSX.Elem
   const isWaiting = [shown, labels, spots, before].some((each) => each.isWaiting);
   const lack = [labels, spots, before].map(reasonOf).find(Boolean) ?? misfitOf(labels.pixels, pixels);
   const waiting = <Waiting connection={connection} />;
+  const bar = (
+    <div class="viewer-bar">
+      {preview && <ItemChoice preview={preview} onChange={(other) => setItem({ ...item, ...other })} />}
+      <OverlayChoice
+        label="Labels"
+        choices={choices.labels}
+        chosen={chosen.labels}
+        onChange={(name) => setOverlays({ ...overlays, labels: name })}
+      />
+      <OverlayChoice
+        label="Spots"
+        choices={choices.spots}
+        chosen={chosen.spots}
+        onChange={(name) => setOverlays({ ...overlays, spots: name })}
+      />
+      {pixels && preview?.before && (
+        <Button
+          title={`Show the node's input, ${nameOf(preview.before)}, beside its result`}
+          pressed={isComparing}
+          onClick={() => setComparing(!isComparing)}
+        >
+          Compare
+        </Button>
+      )}
+    </div>
+  );
 
   return (
     <section class="viewer" aria-label="Viewer" aria-busy={isWaiting}>
-      <div class="viewer-bar">
-        {preview && <ItemChoice preview={preview} onChange={(other) => setItem({ ...item, ...other })} />}
-        <OverlayChoice
-          label="Labels"
-          choices={choices.labels}
-          chosen={chosen.labels}
-          onChange={(name) => setOverlays({ ...overlays, labels: name })}
-        />
-        <OverlayChoice
-          label="Spots"
-          choices={choices.spots}
-          chosen={chosen.spots}
-          onChange={(name) => setOverlays({ ...overlays, spots: name })}
-        />
-        {pixels && preview?.before && (
-          <Button
-            title={`Show the node's input, ${nameOf(preview.before)}, beside its result`}
-            pressed={isComparing}
-            onClick={() => setComparing(!isComparing)}
-          >
-            Compare
-          </Button>
-        )}
-      </div>
+      {!pixels && bar}
       {lack && (
         <p class="viewer-lack" role="alert">
           {lack}
@@ -115,7 +118,9 @@ export function Viewer({ connection, draft, node, port }: ViewerProps): JSX.Elem
             labels={labels.pixels}
             spots={spots.spots}
             waiting={!isWaiting && waiting}
-          />
+          >
+            {bar}
+          </Picture>
         ) : (
           <Content shown={shown} isChosen={node !== undefined} />
         )}
