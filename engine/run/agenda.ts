@@ -136,7 +136,10 @@ export class Agenda {
     if (!tap.storage && this.roles(gatherer, kept) !== 'own') return false;
     this.options.note(item.keys, 'upToDate');
     if (stage.isRehearsal) return false;
-    return this.isWhole ? this.#wanted.has(`${tap.name}${item.fingerprint}`) : !this.#isStored(tap, item, stage);
+    // What a device gives has another fingerprint than it had in the rehearsal.
+    return this.isWhole && !tap.node.isFresh
+      ? this.#wanted.has(`${tap.name}${item.fingerprint}`)
+      : !this.#isStored(tap, item, stage);
   }
 
   /** The same item, whose value is computed only if it is not stored. Only its own shard fills its slot. */

@@ -35,6 +35,10 @@ export async function repeatOf(
       `${name} is not a graph, and does not say how it was made; if scopeflow wrote it, put it back beside its .scopeflow folder`,
     );
   }
+  if (made.node === '')
+    throw new UsageError(
+      `${name} is the report of a run; repeat one of its results, or run ${displayPath(made.graphFile)}`,
+    );
   if (made.graph === undefined)
     throw new UsageError(`${name} is from a release that did not keep the graph; run ${displayPath(made.graphFile)}`);
   if (flags.shard ?? flags.watch)

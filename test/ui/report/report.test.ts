@@ -97,6 +97,19 @@ describe('a report', () => {
     expect(scopeflow(folder, 'run', 'graph.yaml', '--force', '--report', 'graph.yaml').status).toBe(2);
   });
 
+  it('counts the frames that were acquired and gathered, and is not taken for a result to repeat', () => {
+    const nodes = {
+      live: { type: 'camera.live', with: { count: 3 } },
+      film: { type: 'image.stack', in: { image: 'live' } },
+      save: { type: 'image.write', in: { image: 'film' }, with: { path: 'film.npy' } },
+    };
+    const folder = folderWith({ 'graph.yaml': JSON.stringify({ scopeflow: 1, nodes }) });
+    expect(scopeflow(folder, 'run', 'graph.yaml', '--report', 'r.html')).toMatchObject({ status: 0 });
+    expect(readFileSync(join(folder, 'r.html'), 'utf8')).toContain('<dt>Items done</dt><dd>3</dd>');
+    const { status, stderr } = scopeflow(folder, 'run', 'r.html');
+    expect([status, stderr]).toEqual([2, expect.stringContaining('r.html is the report of a run')]);
+  });
+
   it('stays small for 10,000 items, and says what it leaves out', async () => {
     const folder = await batch();
     const graph = await graphOf(GRAPH, { folder });
