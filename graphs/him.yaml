@@ -140,7 +140,7 @@ nodes:
   overlay:
     type: figure.overlay
     in: { image: dapiMoved, labels: cells, points: roiSpots }
-    with: { title: Nuclei and the spots of all cycles }
+    with: { title: Nuclei and the spots of all cycles, colour: '#ff00ff' }
   checkFocus:
     type: figure.write
     in: { figure: focus.figure }

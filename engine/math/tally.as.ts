@@ -62,3 +62,9 @@ export function pickBands(to: usize, wanted: usize, from: usize, count: usize, c
   }
   return picked;
 }
+
+/** The index of the first count that is not 0, going from `start` by `step`. There must be one. */
+export function firstCounted(counts: usize, start: i32, step: i32): i32 {
+  while (load<u32>(counts + 4 * start) == 0) start += step;
+  return start;
+}

@@ -37,11 +37,8 @@ const tallyValues = defineKernel(import.meta.url, 'tallyValues', ({ block }: { b
   const size = bytesOf(block.dtype);
   using table = Block.zeros('uint32', 2 ** (8 * size));
   loops().tally(size, rangeOf(block.dtype)[0], table.address, block.address, block.length);
-  const counts = table.data;
-  let [first, end] = [0, counts.length];
-  while (counts[first] === 0) first++;
-  while (counts[end - 1] === 0) end--;
-  return { first, counts: counts.slice(first, end) };
+  const first = loops().firstCounted(table.address, 0, 1);
+  return { first, counts: table.data.slice(first, loops().firstCounted(table.address, table.length - 1, -1) + 1) };
 });
 
 const countInBins = defineKernel(

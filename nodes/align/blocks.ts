@@ -1,15 +1,15 @@
+import { reshaped } from '../../engine/data/description.js';
 import { tableOfRows } from '../../engine/data/table.js';
 import { blockMap } from '../../engine/figure/block-map.js';
 import { figureOf } from '../../engine/figure/sheet.js';
 import { defineNode } from '../../engine/node/define.js';
 import { BLOCK_COLUMNS, BLOCK_UNITS, BLOCKS_HELP } from '../../engine/pixels/block-grid.js';
 import { mapParts } from '../../engine/pixels/parts.js';
-import { reshaped } from '../../engine/data/description.js';
 import { COMPARING_PARAMS, framesOf } from './frames.js';
 import { blockSteps } from './steps.js';
 
 const MEASURED = ['dz', 'dy', 'dx', 'correlation'] as const;
-const UNITS = { dz: 'px', dy: 'px', dx: 'px', correlation: undefined };
+const UNITS = { dz: 'px', dy: 'px', dx: 'px' };
 
 export const blocks = defineNode({
   type: 'align.blocks',
@@ -32,7 +32,9 @@ ${BLOCKS_HELP}`,
         return { t, ...block, dz, dy, dx, correlation: step?.correlation ?? NaN };
       }),
     );
-    const maps = MEASURED.map((name) => blockMap(times[0].result, name, UNITS[name]));
+    const maps = MEASURED.map((name) =>
+      blockMap(times[0].result, name, name === 'correlation' ? {} : { unit: 'px', reach: 1 }),
+    );
     return {
       shifts: tableOfRows(
         ['t', ...BLOCK_COLUMNS, ...MEASURED],

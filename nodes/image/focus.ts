@@ -77,7 +77,7 @@ function allInFocus(image: Image, halfWidth: number, focusAt: (volume: Plane, wo
 function focusFigure({ plane, curve, blocks }: Focus): Figure {
   const notes = [`z_focus = ${plane.toFixed(2)}`];
   const line = plotPanel(tableOfRows(['z', 'score'], curve), { kind: 'line', x: 'z', y: ['score'], notes });
-  return figureOf([line, blockMap(blocks, 'z_focus', 'planes')], {
+  return figureOf([line, blockMap(blocks, 'z_focus', { unit: 'planes' })], {
     name: 'Sharpness of each plane, and focus of each block',
   });
 }

@@ -2,9 +2,11 @@ import { Block } from '../../engine/compute/block.js';
 import { giveWay } from '../../engine/compute/concurrency.js';
 import type { Work } from '../../engine/compute/work.js';
 import { describe } from '../../engine/data/description.js';
+import type { Figure } from '../../engine/data/figure.js';
 import { type Image, planeByPlane } from '../../engine/data/image.js';
 import { rowCount, type Table } from '../../engine/data/table.js';
 import { ScopeflowError } from '../../engine/errors.js';
+import { figureOf } from '../../engine/figure/sheet.js';
 import { percentileInPlace } from '../../engine/math/order-statistics.js';
 import { defineNode } from '../../engine/node/define.js';
 import { choice, list, number } from '../../engine/node/params.js';
@@ -96,6 +98,12 @@ function singleMatrices(traces: Traces): Image {
   };
 }
 
+async function heatMap(cells: Float64Array, barcodes: readonly number[], title: string): Promise<Figure> {
+  const { matrixPanel } = await import('../../engine/figure/matrix.js');
+  const side = { label: 'barcode', names: barcodes.map(String) };
+  return figureOf([matrixPanel({ cells, rows: side, columns: side, label: 'distance (µm)', title })], { name: title });
+}
+
 export const distances = defineNode({
   type: 'traces.distances',
   summary: 'Measures the distance between each two barcodes, in every trace and over all of them.',
@@ -150,7 +158,7 @@ and columns: a barcode without a spot then stays in its place, empty, and a warn
       table: upperTriangle(matrices, barcodes),
       image: () => asImage(matrices, barcodes),
       single: () => singleMatrices(traces),
-      figure: async () => (await import('./heat-map.js')).distanceMap(matrices.distance, barcodes, title),
+      figure: () => heatMap(matrices.distance, barcodes, title),
     };
   },
 });

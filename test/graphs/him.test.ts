@@ -7,7 +7,10 @@ import { largestError } from '../support/images.js';
 
 const folder = folderWith();
 const BARCODES = [27, 3, 10];
-const him = (input: string, more = {}) =>
+const SMALL_PICTURES = Object.fromEntries(
+  ['Focus', 'DapiDrift', 'Nuclei', 'Drift', 'Blocks', 'Spots'].map((stage) => [`check${stage}.width`, 64]),
+);
+const him = (input: string) =>
   run(readFileSync(join(ROOT, 'graphs/him.yaml'), 'utf8'), {
     folder,
     set: {
@@ -15,7 +18,7 @@ const him = (input: string, more = {}) =>
       out: join(folder, `${input}-out`),
       'drift.blockSize': 48,
       'local.blockSize': 48,
-      ...more,
+      ...SMALL_PICTURES,
     },
   });
 const saved = async (name: string) =>
