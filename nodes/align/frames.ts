@@ -1,13 +1,18 @@
 /** What `align.pair` and `align.blocks` share: which frames they compare, and how. */
-import { channelIndex, formatShape } from '../../engine/data/description.js';
-import type { Image } from '../../engine/data/image.js';
+import type { Block } from '../../engine/compute/block.js';
+import type { Work } from '../../engine/compute/work.js';
+import { channelIndex, formatShape, reshaped } from '../../engine/data/description.js';
+import { bytesOf } from '../../engine/data/dtype.js';
+import type { Image, Plane, Region } from '../../engine/data/image.js';
 import { ScopeflowError } from '../../engine/errors.js';
+import { rowLoop } from '../../engine/expression/rows.js';
 import type { ParamValues } from '../../engine/node/define.js';
 import { channel, choice, integer, number } from '../../engine/node/params.js';
-import { binned } from '../../engine/pixels/bin.js';
+import { filled } from '../../engine/pixels/bands.js';
 import { imageOfWholes } from '../../engine/pixels/map-wholes.js';
-import { keptByPart, partOf, readWhole } from '../../engine/pixels/parts.js';
+import { keptByPart, partOf } from '../../engine/pixels/parts.js';
 import { picked } from '../../engine/pixels/rearrange.js';
+import { sweep } from '../../engine/pixels/sweep.js';
 
 export const COMPARING_PARAMS = {
   channel: channel({ default: 0, help: 'The channel to measure on; of the reference too, unless that has only one' }),
@@ -30,23 +35,38 @@ export type Comparing = ParamValues<typeof COMPARING_PARAMS>;
 /** Single volumes of one shape. */
 export type Frames = readonly [reference: Image, moving: Image];
 
+/** In one pass, plane by plane: a projection by strips would hold several planes of each. */
+function maximumOf(stack: Image, t: number, work: Work): Promise<Block> {
+  const { shape, dtype } = stack.description;
+  work.checkMemory(shape.y * shape.x * bytesOf(dtype), 'a whole plane');
+  return filled(dtype, { width: shape.x, height: shape.y }, async (highest) => {
+    using raise = rowLoop('isnan(s) or a > s ? a : s', { a: dtype, s: dtype }, dtype);
+    const begun = new Set<number>();
+    const take = (strip: Block, { y }: Region): void => {
+      if (begun.has(y)) raise(highest.at(y), strip.length, strip.address, highest.at(y));
+      else highest.paste(strip, y);
+      begun.add(y);
+    };
+    await sweep(stack, work, take, { within: { t } });
+  });
+}
+
 const projections = new WeakMap<Image, Map<number, Image>>();
 
 /** The maximum along Z of one channel. It is kept a while, since one reference serves every cycle. */
 export function flatChannel(image: Image, c: number): Image {
-  const { shape, dtype } = image.description;
+  const { shape } = image.description;
   const stack = picked(image, { c: [c] });
   if (shape.z === 1) return stack;
   const known = projections.get(image) ?? new Map<number, Image>();
   projections.set(image, known);
   if (!known.has(c)) {
-    const flat = binned(stack, { z: shape.z }, 'max', dtype);
-    const kept = keptByPart(
-      'plane',
-      async (part, work) => ({ made: [await readWhole(flat, part, 'plane', work)], result: undefined }),
-      { isCostly: true },
-    );
-    known.set(c, imageOfWholes(flat.description, 'plane', kept));
+    const make = async ({ t }: Plane, work: Work): Promise<{ made: Block[]; result: undefined }> => ({
+      made: [await maximumOf(stack, t, work)],
+      result: undefined,
+    });
+    const kept = keptByPart('plane', make, { isCostly: true });
+    known.set(c, imageOfWholes(reshaped(stack.description, { z: 1 }), 'plane', kept));
   }
   return known.get(c) as Image;
 }

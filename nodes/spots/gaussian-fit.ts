@@ -28,8 +28,14 @@ const [Z, Y, X, AMPLITUDE, BACKGROUND, SIGMA, SIGMA_Z] = [0, 1, 2, 3, 4, 5, 6];
 /** A step this small, in pixels or as a share of the window's range, ends the fit. */
 const TOLERANCE = 1e-5;
 
+/** Products of smaller heights would be denormal numbers, which processors are slow with. */
+const NEGLIGIBLE = 1e-30;
+
 const heightsAlong = (heights: Float64Array, centre: number, sigma: number): void => {
-  for (let k = 0; k < heights.length; k++) heights[k] = Math.exp(-((k - centre) ** 2) / (2 * sigma * sigma));
+  for (let k = 0; k < heights.length; k++) {
+    const height = Math.exp(-((k - centre) * (k - centre)) / (2 * sigma * sigma));
+    heights[k] = height < NEGLIGIBLE ? 0 : height;
+  }
 };
 
 /** The model's derivatives and residuals in a window. The Gaussian is a product along the axes, so few `exp` are needed. */
@@ -54,30 +60,32 @@ class Window {
 
   fill(rows: Float64Array): void {
     const { values, all } = this;
-    const starts = this.#starts;
     const [alongZ, alongY, alongX] = this.#heights;
     heightsAlong(alongZ, all[Z], all[SIGMA_Z]);
     heightsAlong(alongY, all[Y], all[SIGMA]);
     heightsAlong(alongX, all[X], all[SIGMA]);
     const [perSigma, perSigmaZ] = [1 / all[SIGMA], 1 / all[SIGMA_Z]];
+    const { 0: byZ, 1: byY, 2: byX, 3: byAmplitude, 4: byBackground, 5: bySigma, 6: bySigmaZ } = this.#starts;
+    const { 0: centreZ, 1: centreY, 2: centreX, 3: amplitude, 4: background } = all;
     const residuals = this.free.length * values.length;
     for (let z = 0, i = 0; z < alongZ.length; z++) {
-      const dz = (z - all[Z]) * perSigmaZ;
+      const dz = (z - centreZ) * perSigmaZ;
       for (let y = 0; y < alongY.length; y++) {
-        const dy = (y - all[Y]) * perSigma;
+        const dy = (y - centreY) * perSigma;
+        const ridge = alongZ[z] * alongY[y];
         for (let x = 0; x < alongX.length; x++, i++) {
-          const dx = (x - all[X]) * perSigma;
-          const counts = Number.isFinite(values[i]);
-          const shape = counts ? alongZ[z] * alongY[y] * alongX[x] : 0;
-          const spot = all[AMPLITUDE] * shape;
-          if (starts[Z] >= 0) rows[starts[Z] + i] = spot * dz * perSigmaZ;
-          rows[starts[Y] + i] = spot * dy * perSigma;
-          rows[starts[X] + i] = spot * dx * perSigma;
-          rows[starts[AMPLITUDE] + i] = shape;
-          rows[starts[BACKGROUND] + i] = counts ? 1 : 0;
-          if (starts[SIGMA] >= 0) rows[starts[SIGMA] + i] = spot * (dy * dy + dx * dx) * perSigma;
-          if (starts[SIGMA_Z] >= 0) rows[starts[SIGMA_Z] + i] = spot * dz * dz * perSigmaZ;
-          rows[residuals + i] = counts ? values[i] - all[BACKGROUND] - spot : 0;
+          const dx = (x - centreX) * perSigma;
+          const counts = values[i] - values[i] === 0;
+          const shape = counts ? ridge * alongX[x] : 0;
+          const spot = amplitude * shape;
+          if (byZ >= 0) rows[byZ + i] = spot * dz * perSigmaZ;
+          rows[byY + i] = spot * dy * perSigma;
+          rows[byX + i] = spot * dx * perSigma;
+          rows[byAmplitude + i] = shape;
+          rows[byBackground + i] = counts ? 1 : 0;
+          if (bySigma >= 0) rows[bySigma + i] = spot * (dy * dy + dx * dx) * perSigma;
+          if (bySigmaZ >= 0) rows[bySigmaZ + i] = spot * dz * dz * perSigmaZ;
+          rows[residuals + i] = counts ? values[i] - background - spot : 0;
         }
       }
     }
