@@ -22,9 +22,10 @@ const [LONGER_SIDE, LEAST_SIDE] = [320, 120];
 export function matrixPanel({ cells, rows, columns, label, title, reach }: Matrix): Panel {
   const { low, high } = extentOf([cells]);
   const most = Math.max(reach ?? 0, -low, high);
+  const spare = low === high ? Math.abs(low) / 10 || 1 : 0;
   const bar =
     reach === undefined
-      ? { label, low, high, map: colourMap('viridis') }
+      ? { label, low: low - spare, high: high + spare, map: colourMap('viridis') }
       : { label, low: -most, high: most, map: colourMap('blue-red') };
   const [across, down] = [columns.names.length, rows.names.length];
   const [width, height] = [across, down].map((count) =>

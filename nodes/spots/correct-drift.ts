@@ -88,7 +88,7 @@ with \`corrected\` 0. The others get 1, unless they had 0 already.`,
   run(
     { table, shifts },
     { maxShift = Number.MAX_VALUE, maxShiftZ = Number.MAX_VALUE, minCorrelation, rejected },
-    work,
+    work, item
   ) {
     const [dy, dx] = [shiftColumn(shifts, 'dy'), shiftColumn(shifts, 'dx')];
     const dz = findColumn(shifts, 'dz') && shiftColumn(shifts, 'dz');
@@ -115,7 +115,7 @@ with \`corrected\` 0. The others get 1, unless they had 0 already.`,
     const accepted = rowsWhere(table, (spot) => taken[spot] >= 0);
     if (2 * accepted.length < y.length)
       work.warn(
-        `${y.length - accepted.length} of ${y.length} spots were rejected; look at the shifts, or widen the limits`,
+        `${item.name}: ${y.length - accepted.length} of ${y.length} spots were rejected; look at the shifts, or widen the limits`,
       );
     return { table: rejected === 'keep' ? all : withRows(all, accepted) };
   },

@@ -53,13 +53,14 @@ function tableOf(frames: readonly { part: Plane; result: Found }[], shapes: read
   return { columns };
 }
 
-async function circled(image: Image, table: Table): Promise<Figure> {
+async function circled(image: Image, table: Table, fwhm: number): Promise<Figure> {
   const { spotsFigure } = await import('./circles.js');
   const [t, c, y, x] = ['t', 'c', 'y', 'x'].map((name) => numbersOf(table, name));
   const shown = indices(rowCount(table)).filter((row) => t[row] === 0 && c[row] === 0);
   return spotsFigure(
     image,
     shown.map((row) => ({ y: y[row], x: x[row] })),
+    fwhm,
   );
 }
 
@@ -132,6 +133,6 @@ vertex of the parabola through the responses along each axis. \`spots.localise\`
       return { spots: strongest(pieces, MEASURED.length + finder.shapes.length, brightest), unit };
     });
     const table = tableOf(frames, finder.shapes);
-    return { table, count: rowCount(table), figure: () => circled(image, table) };
+    return { table, count: rowCount(table), figure: () => circled(image, table, fwhm) };
   },
 });
