@@ -88,7 +88,8 @@ with \`corrected\` 0. The others get 1, unless they had 0 already.`,
   run(
     { table, shifts },
     { maxShift = Number.MAX_VALUE, maxShiftZ = Number.MAX_VALUE, minCorrelation, rejected },
-    work, item
+    work,
+    item,
   ) {
     const [dy, dx] = [shiftColumn(shifts, 'dy'), shiftColumn(shifts, 'dx')];
     const dz = findColumn(shifts, 'dz') && shiftColumn(shifts, 'dz');
