@@ -12,10 +12,12 @@ const HEADROOM = 1.1;
 function nearestAbove(path: string): { folder: string; stats?: Stats } {
   const folder = dirname(path);
   try {
-    return { folder, stats: statSync(folder) };
+    const stats = statSync(folder, { throwIfNoEntry: false });
+    if (stats) return { folder, stats };
   } catch {
-    return folder === path ? { folder } : nearestAbove(folder);
+    // A part of it is a file, or is closed to us; looking at the path itself says which.
   }
+  return folder === path ? { folder } : nearestAbove(folder);
 }
 
 /** What stands in the way of a stack at this path. */

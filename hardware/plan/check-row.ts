@@ -25,7 +25,7 @@ export const nameFaults = (rig: Rig, row: PlanRow): Faults => CHOICES.map((key) 
 
 export function limitFaults({ axes }: Rig, row: PlanRow): Faults {
   // A row without planes has only the part of its position that is known.
-  const first = { ...planeAt(row, 0), ...(row.planes === 0 && { z: NaN, f: NaN }) };
+  const first = row.planes > 0 ? planeAt(row, 0) : { ...planeAt(row, 0), z: NaN, f: NaN };
   const last = row.planes > 1 ? planeAt(row, row.planes - 1) : first;
   return STAGE_AXES.map((name) => {
     const { min, max } = axes[name] ?? { min: 0, max: 0 };
@@ -43,9 +43,8 @@ export function limitFaults({ axes }: Rig, row: PlanRow): Faults {
 /** A value that is not known is left to the check of the ETL table. */
 export function voltageFaults(rig: Rig, row: PlanRow): Faults {
   if (!rig.sweep) return [];
-  return motionsOf(rig, row).map((motion) => {
-    const { offset, amplitude } = motion;
+  return motionsOf(rig, row).map(({ output, offset, amplitude }) => {
     if (Number.isNaN(offset) || Number.isNaN(amplitude)) return undefined;
-    return voltageFault(motion, [tidy(offset - amplitude), tidy(offset + amplitude)]);
+    return voltageFault(output, [tidy(offset - amplitude), tidy(offset + amplitude)]);
   });
 }

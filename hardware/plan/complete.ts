@@ -1,5 +1,4 @@
 import { ScopeflowError } from '../../engine/errors.js';
-import { etlValuesFrom } from '../rig/etl-table.js';
 import { type Optics, type Side, SIDES } from '../rig/rig.js';
 import { type DraftRow, planesBetween, type PlanRow } from './row.js';
 
@@ -35,7 +34,10 @@ function withDefaults(draft: DraftRow, defaults: Optics): PlanRow {
     tile: draft.tile ?? NaN,
     channel: draft.channel ?? '',
     name: draft.name ?? '',
-    ...etlValuesFrom((column) => draft[column] ?? NaN),
+    etl_l_offset: draft.etl_l_offset ?? NaN,
+    etl_l_amplitude: draft.etl_l_amplitude ?? NaN,
+    etl_r_offset: draft.etl_r_offset ?? NaN,
+    etl_r_amplitude: draft.etl_r_amplitude ?? NaN,
     t: numberOr(draft.t, 0),
     start_s: numberOr(draft.start_s, 0),
   };
@@ -69,10 +71,12 @@ export function completeRows(drafts: readonly DraftRow[], defaults: Optics): Pla
   for (const { laser, filter } of rows) filters.set(laser, (filters.get(laser) ?? new Set<string>()).add(filter));
   const channelOf = ({ laser, filter }: PlanRow): string =>
     filters.get(laser)?.size === 1 ? laser : `${laser} ${filter}`.trim();
-  return rows.map((row, index) => ({
-    ...row,
-    tile: tiles[index],
-    channel: row.channel || channelOf(row),
-    name: row.name || defaultName(row, tiles[index], drafts[index].prefix),
-  }));
+  // In place, as copying each row would take most of the time of a long plan.
+  return rows.map((row, index) =>
+    Object.assign(row, {
+      tile: tiles[index],
+      channel: row.channel || channelOf(row),
+      name: row.name || defaultName(row, tiles[index], drafts[index].prefix),
+    }),
+  );
 }

@@ -1,9 +1,9 @@
+import { giveWay } from '../../engine/compute/concurrency.js';
 import { ScopeflowError } from '../../engine/errors.js';
 import type { Reader } from '../../engine/formats/tables/format.js';
-import { tidy } from '../../engine/math/decimals.js';
 import { displayPath } from '../../engine/text/paths.js';
-import { ETL_COLUMNS, etlFault, type EtlTable, etlTableOf, etlValuesFrom, lookUpEtl } from '../rig/etl-table.js';
-import type { Rig } from '../rig/rig.js';
+import { ETL_COLUMNS, etlFault, type EtlTable, etlTableOf, lookUpEtl } from '../rig/etl-table.js';
+import type { EtlValues, Rig } from '../rig/rig.js';
 import { diskFaults, obstacleAt } from './check-files.js';
 import { type Faults, limitFaults, nameFaults, valueFaults, voltageFaults } from './check-row.js';
 import { holdsMany, pathsOfPlan } from './destinations.js';
@@ -38,9 +38,16 @@ export interface Preflight {
   readonly seconds: number;
 }
 
-function withEtlValues(row: PlanRow, table: EtlTable): PlanRow {
-  const found = lookUpEtl(table, row);
-  return { ...row, ...etlValuesFrom((column) => (Number.isNaN(row[column]) ? found[column] : row[column])) };
+function withEtlValues(rows: readonly PlanRow[], table: EtlTable): PlanRow[] {
+  const known = new Map<string, EtlValues>();
+  return rows.map((row) => {
+    const key = `${row.laser}\n${row.zoom}`;
+    const found = known.get(key) ?? lookUpEtl(table, row);
+    known.set(key, found);
+    const filled = { ...row };
+    for (const column of ETL_COLUMNS) if (Number.isNaN(row[column])) filled[column] = found[column];
+    return filled;
+  });
 }
 
 /** Where a row's stack goes, or why it can go nowhere. */
@@ -78,7 +85,7 @@ export async function preflight(
   // The rig's table may be missing or on its way, as long as no row needs it.
   const isNeeded = etlTable !== undefined || plan.some((row) => ETL_COLUMNS.some((name) => Number.isNaN(row[name])));
   const table = isNeeded ? await etlTableOf(rig, etlTable, reader) : { rows: [] };
-  const rows = plan.map((row) => withEtlValues(row, table));
+  const rows = withEtlValues(plan, table);
   const destinations = path === undefined ? [] : destinationsOf(rows, path);
   const duplicateOf = duplicateFinder();
 
@@ -88,6 +95,8 @@ export async function preflight(
     if (message) problems.push({ row, check, message });
   };
   for (const [index, row] of rows.entries()) {
+    await giveWay();
+    reader?.signal.throwIfAborted();
     const { path, fault } = destinations.at(index) ?? {};
     note(index, 'value', [...valueFaults(rig, row), fault]);
     note(index, 'unknown', nameFaults(rig, row));
@@ -107,7 +116,7 @@ export async function preflight(
     (time, row) => Math.max(time, row.start_s) + row.planes * (rig.sweep?.duration ?? row.exposure),
     0,
   );
-  return { rows, problems, planes, bytes: planes * frameBytes, seconds: tidy(seconds) };
+  return { rows, problems, planes, bytes: planes * frameBytes, seconds: Number(seconds.toFixed(6)) };
 }
 
 /** `0-3, 7` */

@@ -56,9 +56,13 @@ export function draftsOf(written: Table): DraftRow[] {
   const cells = given.map((column) =>
     isTextColumn(column.name as keyof PlanRow) ? textsOf(column).map(typedText) : typedNumbers(column),
   );
-  return Array.from({ length: rowCount(table) }, (_, row) =>
-    Object.fromEntries(given.map(({ name }, column) => [name, cells[column][row]])),
-  );
+  // Every draft has the same keys in the same order, which keeps a long plan quick.
+  const blank = Object.fromEntries<number | string>(given.map(({ name }) => [name, '']));
+  return Array.from({ length: rowCount(table) }, (_, row) => {
+    const draft = { ...blank };
+    for (let column = 0; column < given.length; column++) draft[given[column].name] = cells[column][row];
+    return draft;
+  });
 }
 
 /** The complete rows of any table that is a plan. */

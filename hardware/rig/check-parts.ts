@@ -3,7 +3,7 @@ import { STAGE_AXES, type StageAxis } from '../devices/stage.js';
 import { lengthFault, samplesIn, sharesFault, sweepLength } from '../waveforms/shapes.js';
 import { type Patchy, type RigFile, SIMULATED } from './format.js';
 import type { Note } from './outline.js';
-import { ARMS, type Rig } from './rig.js';
+import { ARMS } from './rig.js';
 import { sidesOf } from './vocabulary.js';
 
 type File = Patchy<RigFile>;
@@ -104,7 +104,7 @@ function checkDefaults({ defaults = {}, lasers, filterWheel, zoom, shutters, swe
     laser: Object.keys(lasers ?? {}),
     filter: Object.keys(filterWheel?.filters ?? {}),
     zoom: Object.keys(zoom?.zooms ?? {}),
-    side: sidesOf({ shutters: shutters as Rig['shutters'] }),
+    side: sidesOf({ shutters }),
   };
   for (const [key, names] of Object.entries<readonly string[]>(known)) {
     const name = defaults[key as keyof typeof known];

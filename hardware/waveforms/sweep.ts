@@ -45,27 +45,35 @@ export function outputsOf(rig: Rig): Output[] {
 }
 
 /** How a galvo or a lens moves while its side is in use. */
-interface Motion extends Output, Swing {
+interface Motion extends Swing {
+  readonly output: Output;
   readonly arm: Arm;
-  readonly sample: () => Float64Array;
+  readonly sample: (swing: Swing) => Float64Array;
 }
 
+/** No sample is computed until it is asked for: the preflight calls this for every row. */
 export function motionsOf(rig: Rig, settings: Omit<SweepSettings, 'side'>): Motion[] {
   const sweep = sweepIn(rig);
   const scale = rig.zoom?.zooms.get(settings.zoom)?.galvoScale ?? 1;
   const galvos = ARMS.flatMap((arm) => {
-    const own = sweep.galvo[arm];
+    const [own, changes] = [sweep.galvo[arm], settings.galvo?.[arm]];
     if (!own) return [];
-    const galvo = { ...own, ...settings.galvo?.[arm] };
-    const shape = { ...galvo, amplitude: galvo.amplitude * scale };
-    return [{ ...shape, ...outputOf(`galvo_${arm}`, own), arm, sample: () => sawtooth(sweep, shape) }];
+    const galvo = changes ? { ...own, ...changes } : own;
+    const sample = (swing: Swing): Float64Array => sawtooth(sweep, { ...galvo, ...swing });
+    return {
+      output: outputOf(`galvo_${arm}`, own),
+      arm,
+      offset: galvo.offset,
+      amplitude: galvo.amplitude * scale,
+      sample,
+    };
   });
   const lenses = ARMS.flatMap((arm) => {
     const lens = sweep.etl[arm];
     if (!lens) return [];
     const [offset, amplitude] = ETL_OF[arm].map((column) => settings[column]);
-    const shape = { ...lens, offset, amplitude };
-    return [{ ...shape, name: `etl_${arm}`, arm, sample: () => ramp(sweep, shape) }];
+    const sample = (swing: Swing): Float64Array => ramp(sweep, { ...lens, ...swing });
+    return { output: outputOf(`etl_${arm}`, lens), arm, offset, amplitude, sample };
   });
   return [...galvos, ...lenses];
 }
@@ -97,8 +105,8 @@ export function sweepOf(rig: Rig, settings: SweepSettings): SweepChannel[] {
     throw new ScopeflowError(`an intensity of ${intensity} % is outside the laser's voltages; give 0 to 100`);
   const motions = motionsOf(rig, settings);
   const voltsOf = ({ name, max, isCounter }: Output): Float64Array => {
-    const motion = motions.find((other) => other.name === name);
-    if (motion) return side === 'both' || side === motion.arm ? motion.sample() : steady(sweep, motion.offset);
+    const motion = motions.find((other) => other.output.name === name);
+    if (motion) return side === 'both' || side === motion.arm ? motion.sample(motion) : steady(sweep, motion.offset);
     if (isCounter && sweep.camera) return pulse(sweep, { ...sweep.camera, amplitude: max, offset: 0 });
     const amplitude = name === laser ? max * (intensity / 100) : 0;
     // A card holds its last sample.
