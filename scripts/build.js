@@ -9,6 +9,7 @@ const ENTRIES = {
   cli: 'ui/cli/main.ts',
   library: 'ui/library.ts',
   worker: 'engine/compute/worker.ts',
+  'native-worker': 'hardware/drivers/native/native-worker.ts',
   'plugin-hooks': 'engine/plugins/hooks.ts',
 };
 const PAGE = join(root, 'ui', 'editor', 'main.tsx');

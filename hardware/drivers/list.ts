@@ -10,5 +10,10 @@ export const DRIVERS: Readonly<Record<string, () => Promise<{ default: Driver }>
   'sutter-lambda': () => import('./serial/sutter-lambda.js'),
   dynamixel: () => import('./serial/dynamixel.js'),
   mitutoyo: () => import('./serial/mitutoyo.js'),
+  'hamamatsu-dcam': () => import('./native/hamamatsu-dcam.js'),
+  'photometrics-pvcam': () => import('./native/photometrics-pvcam.js'),
+  pco: () => import('./native/pco.js'),
+  'ni-daqmx': () => import('./native/ni-daqmx.js'),
+  'zwo-efw': () => import('./native/zwo-efw.js'),
   serial: () => import('./serial/serial.js'),
 };

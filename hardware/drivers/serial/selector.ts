@@ -46,7 +46,11 @@ export interface SelectorProtocol<T> {
 }
 
 /** The part of a wheel or a zoom that is the same for all: names, settling, and what is known of its position. */
-export function selectorOn<T>(link: Link, protocol: SelectorProtocol<T>, { settle }: Motion): Selector {
+export function selectorOn<T>(
+  link: Pick<Link, 'device' | 'close'>,
+  protocol: SelectorProtocol<T>,
+  { settle }: Motion,
+): Selector {
   const { identity, slots, move, locate } = protocol;
   let last: { name: string; hasArrived: boolean } | undefined;
   return {
