@@ -4,7 +4,6 @@ import { describe, expect, it } from '@jest/globals';
 import { Ajv } from 'ajv';
 import { parse } from 'yaml';
 import { YamlSource } from '../../engine/graph/yaml-source.js';
-import { DRIVERS } from '../../hardware/drivers/list.js';
 import { etlTableOf, etlValuesFor } from '../../hardware/rig/etl-table.js';
 import { checkRig } from '../../hardware/rig/read.js';
 import { bundledGraphs } from '../../ui/bundled.js';
@@ -19,11 +18,7 @@ it('keeps the example rigs out of the bundled graphs', () => {
 });
 
 describe.each(files)('%s', (file) => {
-  // A driver of a vendor's library that this build lacks is checked as a simulated device.
-  const text = readFileSync(join(FOLDER, file), 'utf8').replace(
-    /hamamatsu-dcam|photometrics-pvcam|ni-daqmx|zwo-efw/g,
-    (driver) => (driver in DRIVERS ? driver : 'simulated'),
-  );
+  const text = readFileSync(join(FOLDER, file), 'utf8');
   const read = (source = text) => checkRig(new YamlSource(join(FOLDER, file), source));
 
   it('fits the published schema', () => {

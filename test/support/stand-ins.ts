@@ -84,11 +84,14 @@ export function buildStandIns() {
       const held: Record<string, number> = {};
       for (const [what, change] of log('hold')) held[what] = (held[what] ?? 0) + Number(change);
       const kept = Object.entries(held).filter(([, left]) => left !== 0);
-      return [...log('violation').map((words) => words.join(' ')), ...kept.map(([what, left]) => `holds ${left} ${what}`)];
+      return [
+        ...log('violation').map((words) => words.join(' ')),
+        ...kept.map(([what, left]) => `holds ${left} ${what}`),
+      ];
     },
     /** Resolves once the function has been called again. */
     async hears(call: string) {
-      for (const before = count(call); count(call) === before; ) await delay(2);
+      for (const before = count(call); count(call) === before;) await delay(2);
     },
   };
 }

@@ -2,7 +2,7 @@ import { boolean } from '../../../engine/node/params.js';
 import type { Daq, Waveforms } from '../../devices/daq.js';
 import { deviceError } from '../../devices/device.js';
 import { defineDriver } from '../../devices/driver.js';
-import { NO_EFFECT, timeLimit } from '../serial/settings.js';
+import { NO_EFFECT, timeLimit } from '../timing.js';
 import { Remote } from './remote.js';
 import type { DaqmxSession } from './sdk/daqmx.js';
 import { index, library, libraryOf, unusedPollInterval, type Vendor } from './settings.js';

@@ -15,8 +15,11 @@ export default defineDriver({
     '(light-sheet mode). `index` counts the cameras that are not open yet. pco.sdk is seldom where the system looks ' +
     'for libraries, so `library` usually needs its full path.',
   settings: {
-...cameraSettings(VENDOR, 16),
- cameraLink: boolean({ default: false, help: 'Set it for a pco.edge on Camera Link, which needs its buffers before it records' }),
-},
+    ...cameraSettings(VENDOR, 16),
+    cameraLink: boolean({
+      default: false,
+      help: 'Set it for a pco.edge on Camera Link, which needs its buffers before it records',
+    }),
+  },
   open: (settings, opening) => openCamera(VENDOR, settings, opening),
 });

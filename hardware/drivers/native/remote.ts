@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../../engine/errors.js';
 import { deviceError } from '../../devices/device.js';
 import type { Opening } from '../../devices/driver.js';
-import { abortable, within } from '../serial/transport/waiting.js';
+import { abortable, within } from '../waiting.js';
 import type { LibraryName, Reply, Request } from './native-worker.js';
 import type { Session } from './sdk/c-library.js';
 

@@ -1,5 +1,5 @@
 import { choice, integer, type Param, param } from '../../../engine/node/params.js';
-import { NO_EFFECT, seconds, timeLimit } from '../serial/settings.js';
+import { NO_EFFECT, seconds, timeLimit } from '../timing.js';
 import type { LibraryName } from './native-worker.js';
 
 /** A vendor's library, under the names that its installer gives it. */

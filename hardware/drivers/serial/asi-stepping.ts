@@ -3,7 +3,7 @@ import type { Position, Stage } from '../../devices/stage.js';
 import { PolledStage, type StageProtocol } from './stage.js';
 import type { Exchange } from './transport/exchange.js';
 import type { Link } from './transport/link.js';
-import type { Motion } from './transport/waiting.js';
+import type { Motion } from '../waiting.js';
 
 export interface SteppingProtocol extends StageProtocol {
   /** Every axis of each card, by what its commands start with. */

@@ -1,6 +1,7 @@
 import { defineDriver } from '../../devices/driver.js';
 import { ASI_HELP, asiAxes, openAsi } from './asi.js';
-import { baudRate, motion, port } from './settings.js';
+import { motion } from '../timing.js';
+import { baudRate, port } from './settings.js';
 
 export default defineDriver({
   name: 'asi-tiger',

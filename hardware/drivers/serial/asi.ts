@@ -6,7 +6,7 @@ import { type Axis, axesOf, fixed, numbersIn, trimmed } from './axes.js';
 import { type Exchange, through } from './transport/exchange.js';
 import { Link, naming } from './transport/link.js';
 import { type Line, serialAddress } from './transport/serial-wire.js';
-import type { Motion } from './transport/waiting.js';
+import type { Motion } from '../waiting.js';
 
 export const ASI_HELP =
   'An `axis` is one capital letter. `scale` is 10 by default, as the controller counts tenths of a µm, and 1000 for ' +

@@ -1,7 +1,8 @@
 import { integer } from '../../../engine/node/params.js';
 import { defineDriver, type Share } from '../../devices/driver.js';
-import { arrival, isWhole, selectorOn, slotsOf } from './selector.js';
-import { baudRate, motion, port } from './settings.js';
+import { arrival, isWhole, selectorOn, slotsOf } from '../selector.js';
+import { motion } from '../timing.js';
+import { baudRate, port } from './settings.js';
 import { type Exchange, through } from './transport/exchange.js';
 import { Link, naming } from './transport/link.js';
 import { serialAddress } from './transport/serial-wire.js';

@@ -1,6 +1,7 @@
 import { defineDriver, type Share } from '../../devices/driver.js';
-import { selectorOn, slotsOf } from './selector.js';
-import { baudRate, NO_EFFECT, port, seconds, timeLimit, timeout } from './settings.js';
+import { selectorOn, slotsOf } from '../selector.js';
+import { NO_EFFECT, seconds, timeLimit, timeout } from '../timing.js';
+import { baudRate, port } from './settings.js';
 import { Link, naming } from './transport/link.js';
 import { serialAddress } from './transport/serial-wire.js';
 

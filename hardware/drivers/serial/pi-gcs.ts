@@ -2,12 +2,13 @@ import { choice } from '../../../engine/node/params.js';
 import { deviceError } from '../../devices/device.js';
 import { defineDriver, type Opening, type Share } from '../../devices/driver.js';
 import { type Axis, axesOf, numbersIn, trimmed } from './axes.js';
-import { baudRate, motion, port } from './settings.js';
+import { motion } from '../timing.js';
+import { baudRate, port } from './settings.js';
 import { PolledStage, type StageProtocol, stoppedAfter } from './stage.js';
 import { type Exchange, failedAs, through } from './transport/exchange.js';
 import { Link, naming } from './transport/link.js';
 import { serialAddress } from './transport/serial-wire.js';
-import { type Motion, poll } from './transport/waiting.js';
+import { type Motion, poll } from '../waiting.js';
 
 const STOPPED = 10;
 const ERRORS: Readonly<Record<string, string>> = {

@@ -5,12 +5,13 @@ import { deviceError } from '../../devices/device.js';
 import { defineDriver } from '../../devices/driver.js';
 import type { Instrument, ReceivedLine } from '../../devices/instrument.js';
 import { Inbox } from './inbox.js';
-import { baudRate, NO_EFFECT, port, seconds, timeLimit } from './settings.js';
+import { NO_EFFECT, seconds, timeLimit } from '../timing.js';
+import { baudRate, port } from './settings.js';
 import { shown } from './transport/exchange.js';
 import { CLOSED, lostOn, naming } from './transport/link.js';
 import { Port, type PortUser } from './transport/port.js';
 import { serialAddress } from './transport/serial-wire.js';
-import { abortable, rest, within } from './transport/waiting.js';
+import { abortable, rest, within } from '../waiting.js';
 import type { Address } from './transport/wire.js';
 
 const MOST_UNREAD = 32e6;

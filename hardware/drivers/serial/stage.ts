@@ -5,7 +5,7 @@ import type { Position, Stage, StageAxis } from '../../devices/stage.js';
 import { type Axis, LARGEST_NUMBER } from './axes.js';
 import { type Exchange, failedAs } from './transport/exchange.js';
 import type { Link, Work } from './transport/link.js';
-import { type Motion, poll, rest } from './transport/waiting.js';
+import { type Motion, poll, rest } from '../waiting.js';
 
 /** Values in the controller's units, in its order of axes. */
 export type Amounts = readonly (readonly [id: string, value: number])[];

@@ -1,8 +1,9 @@
 import { choice, integer } from '../../../engine/node/params.js';
 import { deviceError } from '../../devices/device.js';
 import { defineDriver, type Share } from '../../devices/driver.js';
-import { isWhole, JAMMED, selectorOn, slotsOf } from './selector.js';
-import { baudRate, motion, NO_EFFECT, port, seconds } from './settings.js';
+import { isWhole, JAMMED, selectorOn, slotsOf } from '../selector.js';
+import { motion, NO_EFFECT, seconds } from '../timing.js';
+import { baudRate, port } from './settings.js';
 import { type Exchange, failedAs } from './transport/exchange.js';
 import { Link, naming } from './transport/link.js';
 import type { Port } from './transport/port.js';

@@ -34,9 +34,9 @@ const REMEDIES: Readonly<Record<number, string>> = {
   [-200077]: "check the rig file's volts, sample rate and times against what the card can do",
 };
 
-/** The library reads commas and colons as lists of lines, and would drive them all. */
+/** The library reads commas, colons and a bare port as lists of lines, and would drive them all. */
 function single(line: string): string {
-  if (/^[^,:\p{Cc}]+$/u.test(line)) return line;
+  if (/^[^,:\p{Cc}]+$/u.test(line) && !/\/port\d+\s*$/i.test(line)) return line;
   throw new ScopeflowError(`${quote(line)} is not the name of one line; write it like Dev1/ao0 or Dev1/port0/line2`);
 }
 

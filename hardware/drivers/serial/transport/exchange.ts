@@ -1,7 +1,7 @@
 import { ScopeflowError } from '../../../../engine/errors.js';
 import { deviceError } from '../../../devices/device.js';
 import type { Port } from './port.js';
-import { abortable, rest, within } from './waiting.js';
+import { abortable, rest, within } from '../../waiting.js';
 import type { Address } from './wire.js';
 
 /** No reply of these devices comes near this: more is noise. */

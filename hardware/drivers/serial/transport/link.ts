@@ -3,7 +3,7 @@ import { deviceError } from '../../../devices/device.js';
 import type { Opening } from '../../../devices/driver.js';
 import { type Dialect, Exchange, failedAs } from './exchange.js';
 import { Port, type PortUser } from './port.js';
-import { abortable } from './waiting.js';
+import { abortable } from '../../waiting.js';
 import type { Address } from './wire.js';
 
 export type Work<T> = (exchange: Exchange) => Promise<T>;

@@ -1,6 +1,6 @@
 import { ScopeflowError } from '../../../../engine/errors.js';
 import { quote } from '../../../../engine/text/suggest.js';
-import { within } from './waiting.js';
+import { within } from '../../waiting.js';
 import type { Address, Wire } from './wire.js';
 
 /** For the system to open or close a port, which can hang on a wireless or a failing adapter. */

@@ -1,11 +1,10 @@
-import { ScopeflowError } from '../../../engine/errors.js';
-import { valueInWords } from '../../../engine/node/wording.js';
-import { quote, unknownName } from '../../../engine/text/suggest.js';
-import { deviceError } from '../../devices/device.js';
-import type { Share } from '../../devices/driver.js';
-import type { Selector, Slot } from '../../devices/selector.js';
-import type { Link } from './transport/link.js';
-import { type Motion, poll, rest } from './transport/waiting.js';
+import { ScopeflowError } from '../../engine/errors.js';
+import { valueInWords } from '../../engine/node/wording.js';
+import { quote, unknownName } from '../../engine/text/suggest.js';
+import { deviceError } from '../devices/device.js';
+import type { Share } from '../devices/driver.js';
+import type { Selector, Slot } from '../devices/selector.js';
+import { type Motion, poll, rest } from './waiting.js';
 
 export const isWhole = (slot: unknown, least: number, most: number): slot is number =>
   Number.isInteger(slot) && (slot as number) >= least && (slot as number) <= most;
@@ -25,7 +24,7 @@ export function slotsOf<T>({ positions }: Share, wanted: string, read: (slot: Sl
 export const JAMMED = 'check that nothing blocks it, or raise moveTimeout';
 
 export async function arrival(
-  link: Link,
+  link: { readonly device: string; readonly lastCommand?: string },
   hasArrived: () => Promise<boolean>,
   motion: Motion,
   signal?: AbortSignal,
@@ -47,7 +46,7 @@ export interface SelectorProtocol<T> {
 
 /** The part of a wheel or a zoom that is the same for all: names, settling, and what is known of its position. */
 export function selectorOn<T>(
-  link: Pick<Link, 'device' | 'close'>,
+  link: { readonly device: string; close(): Promise<void> },
   protocol: SelectorProtocol<T>,
   { settle }: Motion,
 ): Selector {
