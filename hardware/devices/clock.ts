@@ -19,7 +19,9 @@ export class RealClock implements Clock {
   async sleep(seconds: number, signal?: AbortSignal): Promise<void> {
     signal?.throwIfAborted();
     for (const end = this.now() + seconds; this.now() < end;)
-      await delay(1000 * Math.min(end - this.now(), LONGEST_DELAY), undefined, { signal });
+      await delay(1000 * Math.min(end - this.now(), LONGEST_DELAY), undefined, { signal })
+        // The timer's own error would hide the reason.
+        .finally(() => signal?.throwIfAborted());
   }
 }
 

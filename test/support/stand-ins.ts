@@ -91,7 +91,7 @@ export function buildStandIns() {
     },
     /** Resolves once the function has been called again. */
     async hears(call: string) {
-      for (const before = count(call); count(call) === before;) await delay(2);
+      for (const before = count(call); count(call) === before;) await delay(2, undefined, { ref: false });
     },
   };
 }

@@ -23,9 +23,7 @@ export async function openCamera(
   settings: { readonly library?: string; readonly timeout: number },
   opening: Opening,
 ): Promise<Camera> {
-  // A slice is no delay of the library's.
-  const limits = { ...settings, timeout: Math.max(settings.timeout, 1) + SLICE_MS / 1000 };
-  const remote = await Remote.open<CameraSession>(libraryOf(vendor, settings.library), limits, opening);
+  const remote = await Remote.open<CameraSession>(libraryOf(vendor, settings.library), settings, opening);
   let armed: Armed | undefined;
 
   async function take(run: Armed, frame: Block): Promise<boolean> {

@@ -8,6 +8,8 @@ import type { Session } from './sdk/c-library.js';
 
 /** Seconds beyond `timeout` for the calls that look for devices or set them up, which may take many. */
 const SETTING_UP = 30;
+/** A `timeout` that is shorter is meant for frames and sweeps, and would fail calls that only wait their turn. */
+const LEAST_PATIENCE = 2;
 
 /** A library's worker. It stays for the life of the process, as few libraries survive being unloaded and loaded again. */
 class Thread {
@@ -111,7 +113,7 @@ export class Remote<S extends Session> {
   }
 
   async #ask(method: string, args: readonly unknown[], { doing, isSlow, onReturn }: CallOptions): Promise<unknown> {
-    const seconds = this.timeout + (isSlow ? SETTING_UP : 0);
+    const seconds = Math.max(this.timeout, LEAST_PATIENCE) + (isSlow ? SETTING_UP : 0);
     const late = (): Error =>
       deviceError(
         this.device,

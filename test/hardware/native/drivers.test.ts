@@ -228,7 +228,7 @@ describeWithStandIns('through koffi and a stand-in library', () => {
     });
 
     it('says that the trigger may not be wired, and can play again', async () => {
-      const daq = await connect('ni-daqmx', { timeout: 0.5 });
+      const daq = await connect('ni-daqmx', { timeout: 0.01 });
       await daq.load(SWEEP);
       standIns.set({ 'is-unwired': 1 });
       expect(await failureOf(daq.play())).toMatch(/-200560.*check that Dev1\/port0\/line6 is wired to \/Dev1\/PFI0/);
@@ -313,10 +313,20 @@ describeWithStandIns('through koffi and a stand-in library', () => {
       expect(await failureOf(connect('zwo-efw'))).toMatch('finds no wheel; check its cable');
     });
 
-    it('times out when it is jammed, and waits for that move to end before the next', async () => {
-      const wheel = await connect('zwo-efw', { moveTimeout: 0.3 });
-      standIns.set({ 'is-jammed': 1 });
+    it('times out when it is jammed', async () => {
+      standIns.set({ 'is-jammed': 1, counting: 0 });
+      const wheel = await connect('zwo-efw', { moveTimeout: 0.01 });
       expect(await failureOf(wheel.select('second'))).toMatch(/turning to slot 6: timed out.*nothing blocks it/);
+    });
+
+    it('lets a move that was aborted end before it starts the next', async () => {
+      const wheel = await connect('zwo-efw');
+      standIns.set({ 'is-jammed': 1 });
+      const [stopper, heard] = [new AbortController(), standIns.hears('EFWGetPosition')];
+      const turning = failureOf(wheel.select('second', stopper.signal));
+      await heard;
+      stopper.abort(new Error('enough'));
+      expect(await turning).toBe('enough');
       standIns.set({ 'is-jammed': 0 });
       await wheel.select('first');
       expect(standIns.log('slot').map(([, slot]) => slot)).toEqual(['6', '0']);

@@ -23,7 +23,7 @@ API int32_t EFWGetID(int32_t index, int32_t *id) {
 API int32_t EFWOpen(int32_t id) {
   ENTER();
   REQUIRE(id == ID && !is_open, BAD_ID);
-  counting = 2;
+  counting = (int)setting("counting", 2);
   slot = polls_left = 0;
   hold("wheel", is_open = 1);
   return 0;
