@@ -30,6 +30,8 @@ export interface Stage {
   readonly store: Store;
   /** What a result of this node would say of itself. */
   readonly provenanceOf: (node: string, item: Omit<Item, 'value'>) => Provenance;
+  /** Gets the failure of a member that a gather goes on without, which may have had no job of its own to report it. */
+  readonly onLeftOut?: (error: unknown) => void;
   /** By fingerprint, what has failed in earlier rounds and is not to be tried again. */
   readonly failures?: Map<string, ScopeflowError>;
   /** In a preview nothing is computed ahead: only splits get jobs. */
@@ -75,6 +77,7 @@ export async function membersOf(
     } catch (error) {
       if (!stage.keepGoing || stage.isRehearsal || stage.signal.aborted || port.type !== 'table') throw error;
       failure = error;
+      stage.onLeftOut?.(error);
     }
   };
   await forEachAtOnce(group, () => stage.resources.threads, take);

@@ -124,7 +124,8 @@ class Run {
     this.#outlets = round.nodes ? new Map() : graph.outputs;
     const note = this.#tally.note.bind(this.#tally);
     this.#agenda = new Agenda(this.#nodes, { recomputes, spareFolder, note });
-    this.#stage = { resources, results, store, signal: this.#stopper.signal, keepGoing, failures };
+    const onLeftOut = (error: unknown): void => this.#fail(error, false);
+    this.#stage = { resources, results, store, signal: this.#stopper.signal, keepGoing, failures, onLeftOut };
     setMaxListeners(0, this.#stopper.signal);
   }
 

@@ -22,6 +22,7 @@ it('runs the demo where `npm start` was typed, and finds the simulated nuclei', 
     'drift.png',
     'film.ome.tif',
     'nuclei.png',
+    'report.html',
   ]);
   // There is a cell to each square of 26 µm. Aligning trims the field, and nuclei that the border cuts count too.
   const cells = (512 * 384) / 26 ** 2;
