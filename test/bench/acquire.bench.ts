@@ -44,7 +44,7 @@ const entrants = {
 
 const framesIn = (file: string): number =>
   file.includes('.')
-    ? JSON.parse(scopeflow(folder, 'info', file, '--json').stdout).shape[2]
+    ? JSON.parse(scopeflow(folder, 'info', file, '--json').stdout).series[0].shape[2]
     : statSync(join(folder, file)).size / FRAME_BYTES;
 
 console.log(`\nAcquire ${FRAMES} frames of 2048 × 2048, flushed to the disk`);
