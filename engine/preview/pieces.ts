@@ -9,10 +9,14 @@ const MOST_GAPS = 4;
 /** Counted for each piece besides its pixels, so that small ones cannot pile up. */
 const OVERHEAD_BYTES = 16384;
 const MOST_TRIES = 3;
+/** Enough for an undo. Keeping every value that a drag passes would take fresh memory, which costs more than a blur. */
+const MOST_VERSIONS = 2;
 
 /** The pixels of one output for one item. */
 export interface Maker {
   readonly fingerprint: string;
+  /** The node, port and item, whatever the parameters. */
+  readonly place: string;
   /** If not, only reads that are under way together are shared. */
   readonly isWorthKeeping: boolean;
   read(region: Region, signal: AbortSignal): Promise<Block>;
@@ -20,7 +24,7 @@ export interface Maker {
 
 interface Piece extends Rectangle {
   readonly plane: string;
-  readonly isWorthKeeping: boolean;
+  readonly maker: Omit<Maker, 'read'>;
   readonly task: SharedTask<Block>;
   block?: Block;
   /** Readers that must find it still there. */
@@ -46,6 +50,8 @@ export class Pieces {
   readonly #byPlane = new Map<string, Set<Piece>>();
   /** The finished ones, least recently used first. */
   readonly #kept = new Set<Piece>();
+  /** By place, the fingerprints that were last read there, the latest first. */
+  readonly #versions = new Map<string, string[]>();
   #bytes = 0;
 
   constructor(
@@ -55,6 +61,7 @@ export class Pieces {
 
   async read(maker: Maker, region: Region, signal: AbortSignal): Promise<Block> {
     signal.throwIfAborted();
+    this.#supersede(maker);
     const pieces = this.#covering(maker, region);
     for (const piece of pieces) piece.pins++;
     try {
@@ -73,6 +80,17 @@ export class Pieces {
   /** Call once no task is under way. */
   clear(): void {
     for (const piece of this.#kept) this.#drop(piece);
+    this.#versions.clear();
+  }
+
+  #supersede({ place, fingerprint }: Maker): void {
+    const before = this.#versions.get(place) ?? [];
+    if (before[0] === fingerprint) return;
+    const latest = [...new Set([fingerprint, ...before])].slice(0, MOST_VERSIONS);
+    this.#versions.set(place, latest);
+    for (const piece of this.#kept)
+      if (piece.maker.place === place && piece.pins === 0 && !latest.includes(piece.maker.fingerprint))
+        this.#drop(piece);
   }
 
   #covering(maker: Maker, region: Region): Piece[] {
@@ -89,6 +107,7 @@ export class Pieces {
   }
 
   #start(maker: Maker, plane: string, region: Region): Piece {
+    const { fingerprint, place, isWorthKeeping } = maker;
     const task = this.tasks.start(async (signal) => {
       try {
         const block = (piece.block = await readSurely(maker, region, signal));
@@ -101,7 +120,7 @@ export class Pieces {
         throw error;
       }
     });
-    const piece: Piece = { ...region, plane, isWorthKeeping: maker.isWorthKeeping, task, pins: 0 };
+    const piece: Piece = { ...region, plane, maker: { fingerprint, place, isWorthKeeping }, task, pins: 0 };
     this.#byPlane.set(plane, (this.#byPlane.get(plane) ?? new Set<Piece>()).add(piece));
     return piece;
   }
@@ -109,7 +128,7 @@ export class Pieces {
   #tidy(justUsed: readonly Piece[]): void {
     for (const piece of justUsed) {
       if (this.#kept.delete(piece)) this.#kept.add(piece);
-      if (piece.block && piece.pins === 0 && !piece.isWorthKeeping) this.#drop(piece);
+      if (piece.block && piece.pins === 0 && !piece.maker.isWorthKeeping) this.#drop(piece);
     }
     for (const piece of this.#kept) {
       if (this.#bytes <= this.mostBytes) break;

@@ -3,6 +3,7 @@ import { grainOf, type Image } from '../data/image.js';
 import { isNumeric, type Table } from '../data/table.js';
 import { isImageType, type Value } from '../data/values.js';
 import { ScopeflowError } from '../errors.js';
+import { keyOf } from '../files/keys.js';
 import type { NodeType, Subject } from '../node/define.js';
 import { NotYetKnown } from '../run/blame.js';
 import type { Maker, Pieces } from './pieces.js';
@@ -70,11 +71,12 @@ export class Values {
         type.run(inputs, params, new Work(this.resources, own, doer), { ...subject, save: refuseToSave });
       const outputs = [...type.outputs].map(([port, { type: carried }]) => {
         const fingerprint = `${subject.fingerprint}.${port}`;
+        const place = `${doer.id}.${port}${keyOf(subject.keys)}`;
         const output = async (): Promise<Value> => {
           const known = purpose === 'describing' ? this.peek(fingerprint) : undefined;
           const value =
             known ?? (await this.get(`${key}.${port}`, signal, (own) => this.#output(key, start, port, own)));
-          return isImageType(carried) ? this.#kept(value as Image, fingerprint, doer, purpose) : value;
+          return isImageType(carried) ? this.#kept(value as Image, { fingerprint, place }, doer, purpose) : value;
         };
         return [port, output] as const;
       });
@@ -97,11 +99,11 @@ export class Values {
     return output();
   }
 
-  #kept(image: Image, fingerprint: string, doer: Doer, purpose: Purpose): Image {
+  #kept(image: Image, names: Pick<Maker, 'fingerprint' | 'place'>, doer: Doer, purpose: Purpose): Image {
     const { description, reading } = image;
     if (purpose === 'describing') return { description, reading, read: () => Promise.reject(new NotYetKnown()) };
     const maker: Maker = {
-      fingerprint,
+      ...names,
       isWorthKeeping: !reading.cheap,
       read: (region, signal) => image.read(region, new Work(this.resources, signal, doer)),
     };

@@ -1,6 +1,13 @@
 /** Which other outputs the viewer offers beside the one that it shows. */
 import { isImageType } from '../../engine/data/values.js';
-import { type Graph, type GraphNode, type Outlet, outputPathsOf, upstreamOf } from '../../engine/graph/graph.js';
+import {
+  type Graph,
+  type GraphNode,
+  type Outlet,
+  outputPathsOf,
+  upstreamOf,
+  withUpstream,
+} from '../../engine/graph/graph.js';
 import type { Preview } from '../protocol/previews.js';
 import { outermost } from './node-states.js';
 
@@ -25,6 +32,9 @@ export function overlaysNear(graph: Graph, id: string): Preview['overlays'] {
   const reached = new Set(membersOf(graph, id).map((node) => node.id));
   for (const near of reached) for (const other of neighbours.get(near) ?? []) reached.add(other);
   const byId = new Map(graph.nodes.map((node) => [node.id, node]));
+  // Plans and logs have places on the stage, not in an image.
+  const acting = graph.nodes.filter(({ type }) => type.acts).map((node) => node.id);
+  for (const node of withUpstream(graph.nodes, acting)) reached.delete(node.id);
   const outputs = [...reached].flatMap((node) => {
     const own = byId.get(node) as GraphNode;
     return outputPathsOf(own).length > 0 ? [] : [...own.type.outputs].map(([port, { type }]) => ({ node, port, type }));

@@ -25,6 +25,16 @@ async function hashOf(path: string): Promise<string> {
   return hash.digest('hex');
 }
 
+/** A damaged file carries none. It is stored all the same, and its reader says what is wrong. */
+function graphIn(path: string): string | undefined {
+  try {
+    return provenanceOf(path)?.graph;
+  } catch (error) {
+    if (error instanceof ScopeflowError) return undefined;
+    throw error;
+  }
+}
+
 /** Moves a file into a folder under a name that is free, unless the same file is there already. */
 async function keep(staged: string, folder: string, name: string): Promise<string> {
   const [stem, { size }] = [stemOf(name), await stat(staged)];
@@ -66,7 +76,7 @@ export async function receiveUpload(
     staging = await mkdtemp(join(folder, '.upload-'));
     const staged = join(staging, name);
     await pipeline(request, createWriteStream(staged));
-    const carried = params.get('as') === 'data' ? undefined : provenanceOf(staged)?.graph;
+    const carried = params.get('as') === 'data' ? undefined : graphIn(staged);
     if (carried !== undefined) return { kind: 'graph', text: carried, isCarried: true };
     return { kind, path: await keep(staged, join(folder, UPLOADS), name) };
   } catch (error) {

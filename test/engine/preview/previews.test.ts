@@ -155,6 +155,14 @@ describe('previews', () => {
     expect(heapInUse()).toBeLessThanOrEqual(300e3);
   });
 
+  it('keeps only the last two results of a node whose parameter is dragged', async () => {
+    const { blurred } = watched();
+    fresh();
+    const used = [];
+    for (const sigma of [1, 2, 3, 4]) used.push(await samples(await open(blurred(sigma), 'blur')).then(heapInUse));
+    expect(used.map((bytes) => Math.round((bytes - used[0]) / (4 * 64 * 80)))).toEqual([0, 1, 1, 1]);
+  });
+
   it('cancels the work that nobody waits for, all the way up', async () => {
     let started;
     const reading = new Promise<AbortSignal>((resolve) => (started = resolve));

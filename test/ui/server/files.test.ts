@@ -1,7 +1,9 @@
 import { chmodSync, lstatSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from '@jest/globals';
+import { parse } from 'yaml';
 import { filesBelow, folderWith } from '../../support/folders.js';
+import { run } from '../../support/graphs.js';
 import { editorsOfTests } from '../../support/server.js';
 
 const TEXT = 'scopeflow: 1 # 0.65 µm\r\nnodes: {}\r\n';
@@ -116,5 +118,21 @@ describe("the editor's files", () => {
       expect((await upload(name, 'x')).status).toBe(400);
     expect(filesBelow(folder)).toEqual(['uploads/a-2.ome.tif', 'uploads/a.ome.tif']);
     expect(readFileSync(join(folder, 'uploads/a.ome.tif'), 'utf8')).toBe('one');
+  });
+
+  it('gives the graph that a dropped result carries, unless it is wanted as data', async () => {
+    const [made, folder] = [folderWith(), folderWith()];
+    const film = { type: 'image.simulate', with: { width: 24, height: 16 } };
+    await run(
+      { nodes: { film, save: { type: 'image.write', in: { image: 'film' }, with: { path: 'a.tif' } } } },
+      { folder: made },
+    );
+    const result = readFileSync(join(made, 'a.tif'));
+    const { upload } = await editorIn(folder);
+    const { kind, text } = JSON.parse((await upload('a.tif', result)).body);
+    expect([kind, parse(text).nodes.film, filesBelow(folder)]).toMatchObject(['graph', film, []]);
+    await upload('a.tif', result, '&as=data');
+    await upload('cut.tif', result.subarray(0, 12));
+    expect(filesBelow(folder)).toEqual(['uploads/a.tif', 'uploads/cut.tif']);
   });
 });

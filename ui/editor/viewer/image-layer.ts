@@ -52,6 +52,7 @@ export class ImageLayer {
   readonly #counted = new Map<number, readonly Samples[]>();
   readonly #painted = new Map<string, Painted>();
   #source?: PixelSource;
+  #scratch?: ImageData;
 
   /** Has the automatic limits follow what is on screen now. */
   rescale(c: number): void {
@@ -132,7 +133,8 @@ export class ImageLayer {
     this.#painted.set(keyOf(cell), painted);
     if (painted.content === content) return;
     const { width, height } = cell;
-    const image = new ImageData(width, height);
+    if (this.#scratch?.width !== width || this.#scratch.height !== height) this.#scratch = new ImageData(width, height);
+    const image = this.#scratch;
     if (this.#source?.facts.kind === 'labels' && channels.length > 0) paintLabels(image, channels[0]);
     else paintChannels(image, channels, inks);
     if (painted.content === undefined) Object.assign(painted.canvas, { width, height });

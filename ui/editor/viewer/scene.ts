@@ -42,7 +42,7 @@ function areAlike([low, high]: Limits, [otherLow, otherHigh]: Limits): boolean {
 
 /** Draws an image and its overlays on a canvas, at the screen's own resolution, and asks only for what is on it. */
 export class Scene {
-  readonly #tiles = new TileStore(() => this.redraw());
+  readonly #tiles = new TileStore(() => this.#draw());
   readonly #image = new ImageLayer();
   readonly #before = new ImageLayer();
   readonly #labels = new LabelLayer();

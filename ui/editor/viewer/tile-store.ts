@@ -5,6 +5,10 @@ import type { PixelSource } from './source.js';
 const MOST_BYTES = 192e6;
 /** For each source. The others wait here, where dropping them costs nothing. */
 const MOST_UNDER_WAY = 4;
+/** Tiles that come within this time of each other are drawn together. */
+const PATIENCE_MS = 150;
+
+type Wanted = Map<string, readonly [PixelSource, TileRequest]>;
 
 const keyOf = ({ id }: PixelSource, { t, c, z, step, y, x }: TileRequest): string => [id, t, c, z, step, y, x].join();
 
@@ -12,14 +16,17 @@ const keyOf = ({ id }: PixelSource, { t, c, z, step, y, x }: TileRequest): strin
 export class TileStore {
   /** Least recently used first. */
   readonly #tiles = new Map<string, Samples>();
-  readonly #wanted = new Map<string, [PixelSource, TileRequest]>();
   readonly #underWay = new Map<string, { readonly source: string; readonly stopper: AbortController }>();
   readonly #failures = new Map<string, { readonly source: PixelSource; readonly message: string }>();
+  /** What this round of `get`s has missed so far, and what is left of the last round's. */
+  #missed: Wanted = new Map();
+  #queue: Wanted = new Map();
   #bytes = 0;
+  #telling?: ReturnType<typeof setTimeout>;
 
   constructor(private readonly onChange: () => void) {}
 
-  /** Why a tile that was asked for in this round will not come. */
+  /** Why a tile that was asked for will not come. */
   failureOf(source: PixelSource): string | undefined {
     return [...this.#failures.values()].find((failure) => failure.source === source)?.message;
   }
@@ -29,36 +36,45 @@ export class TileStore {
     const key = keyOf(source, tile);
     const samples = this.#tiles.get(key);
     if (samples && this.#tiles.delete(key)) this.#tiles.set(key, samples);
-    else this.#wanted.set(key, [source, tile]);
+    else this.#missed.set(key, [source, tile]);
     return samples;
   }
 
   /** Ends a round of `get`s: starts on what was missing, and cancels what was not asked for again. */
   fetch(): void {
+    const wanted = (this.#queue = this.#missed);
+    this.#missed = new Map();
     for (const [key, { stopper }] of this.#underWay)
-      if (!this.#wanted.has(key) && this.#underWay.delete(key)) stopper.abort();
+      if (!wanted.has(key) && this.#underWay.delete(key)) stopper.abort();
     // A source that is opened anew gets another try.
-    for (const [key, { source }] of this.#failures)
-      if (this.#wanted.get(key)?.[0] !== source) this.#failures.delete(key);
-    for (const [key, [source, tile]] of this.#wanted) {
+    for (const [key, { source }] of this.#failures) if (wanted.get(key)?.[0] !== source) this.#failures.delete(key);
+    for (const key of [...this.#underWay.keys(), ...this.#failures.keys()]) wanted.delete(key);
+    this.#advance();
+  }
+
+  #advance(): void {
+    for (const [key, [source, tile]] of this.#queue) {
       const count = [...this.#underWay.values()].filter((other) => other.source === source.id).length;
-      if (count < MOST_UNDER_WAY && !this.#underWay.has(key) && !this.#failures.has(key))
-        void this.#load(key, source, tile);
+      if (count < MOST_UNDER_WAY && this.#queue.delete(key)) void this.#load(key, source, tile);
     }
-    this.#wanted.clear();
   }
 
   async #load(key: string, source: PixelSource, tile: TileRequest): Promise<void> {
     const stopper = new AbortController();
     this.#underWay.set(key, { source: source.id, stopper });
-    try {
-      const samples = await source.read(tile, stopper.signal);
-      if (!stopper.signal.aborted) this.#keep(key, samples);
-    } catch (error) {
-      if (!stopper.signal.aborted) this.#failures.set(key, { source, message: (error as Error).message });
-    }
+    const outcome = await source.read(tile, stopper.signal).catch((error: Error) => error.message);
     if (stopper.signal.aborted) return;
+    if (typeof outcome === 'string') this.#failures.set(key, { source, message: outcome });
+    else this.#keep(key, outcome);
     this.#underWay.delete(key);
+    this.#advance();
+    if (this.#underWay.size === 0) this.#tell();
+    else this.#telling ??= setTimeout(() => this.#tell(), PATIENCE_MS);
+  }
+
+  #tell(): void {
+    clearTimeout(this.#telling);
+    this.#telling = undefined;
     this.onChange();
   }
 
