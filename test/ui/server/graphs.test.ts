@@ -1,8 +1,11 @@
+import { once } from 'node:events';
 import { readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
+import { WebSocket, WebSocketServer } from 'ws';
 import { decode, encode } from '../../../ui/protocol/messages.js';
+import { Pages } from '../../../ui/server/pages.js';
 import { filesBelow, folderWith } from '../../support/folders.js';
 import { run } from '../../support/graphs.js';
 import { editorsOfTests } from '../../support/server.js';
@@ -201,5 +204,28 @@ nodes:\r
       step: 1,
     });
     expect([items.length, tile.length, tile.some(Boolean)]).toEqual([outputs ? 10 : 2, 8, true]);
+  });
+});
+
+describe('the parts of the server', () => {
+  it('are told when the last page has left, and not before', async () => {
+    const server = new WebSocketServer({ host: '127.0.0.1', port: 0 });
+    const told = [];
+    const pages = new Pages(
+      () => [{ handlers: {}, onLastLeft: () => void told.push(server.clients.size) }],
+      (error) => told.push(error),
+    );
+    await once(
+      server.on('connection', (socket) => pages.admit(socket)),
+      'listening',
+    );
+    const clients = [0, 1].map(() => new WebSocket(`ws://127.0.0.1:${server.address().port}`));
+    await Promise.all(clients.map((client) => once(client, 'open')));
+    for (const socket of [...server.clients]) {
+      socket.terminate();
+      await once(socket, 'close');
+    }
+    server.close();
+    expect(told).toEqual([0]);
   });
 });

@@ -78,10 +78,10 @@ export class Scene {
   show(contents: Contents): void {
     const [{ width, height }, isNew] = [this.#size, contents.source !== this.#contents?.source];
     this.#contents = contents;
-    if (width !== this.#size.width || height !== this.#size.height) this.#chosen = undefined;
-    // New pixels are asked for at once, and not a frame later.
-    if (isNew) this.#draw();
-    else this.redraw();
+    const isResized = width !== this.#size.width || height !== this.#size.height;
+    if (isResized) this.#chosen = undefined;
+    // New pixels are asked for at once, and not a frame later. Until they come, the canvas can stay as it is.
+    if (!isNew || isResized || !this.#ask()) this.redraw();
   }
 
   fit(): void {
@@ -116,15 +116,32 @@ export class Scene {
     this.#spots.cancel();
   }
 
+  /** Goes through a drawing without touching the canvas. Returns whether that has left it waiting for the image. */
+  #ask(): boolean {
+    const context = this.canvas.getContext('2d');
+    context?.save();
+    context?.clip(new Path2D());
+    const isWaiting = this.#compose();
+    context?.restore();
+    return isWaiting;
+  }
+
   #draw(): void {
     if (this.#frame !== undefined) cancelAnimationFrame(this.#frame);
     this.#frame = undefined;
+    this.#compose();
+  }
+
+  #compose(): boolean {
     const { canvas, view } = this;
     const density = devicePixelRatio;
     const [width, height] = [Math.round(view.width * density), Math.round(view.height * density)];
     const context = canvas.getContext('2d');
     // A hidden picture asks for nothing.
-    if (!context || !this.#contents || this.#isClosed || width * height === 0) return this.#tiles.fetch();
+    if (!context || !this.#contents || this.#isClosed || width * height === 0) {
+      this.#tiles.fetch();
+      return false;
+    }
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     context.clearRect(0, 0, width, height);
     const { source, plane, looks, before, labels, spots } = this.#contents;
@@ -146,6 +163,7 @@ export class Scene {
     const { spreads, usual } = this.#image;
     const isWaiting = wholes.includes(false) && failure === undefined;
     this.onDrawn({ source, view, isWaiting, failure, spreads, usual, isBeforeRescaled: compared?.isRescaled ?? false });
+    return isWaiting && !isImageWhole;
   }
 
   #drawBefore(

@@ -17,6 +17,7 @@ nodes:
   batch: { type: image.read, with: { path: 'well_{well}.npy' } }
   huge: { type: image.read, with: { path: huge.raw, dtype: uint8, shape: [4096, 4096] } }
   square: { type: image.read, with: { path: square.npy } }
+  planes: { type: image.split, in: { image: stack }, with: { axis: Z } }
   blur: { type: filter.gaussian, in: { image: square }, with: { sigma: ${sigma} } }
   mask: { type: threshold.otsu, in: { image: square } }
   objects: { type: segment.label, in: { mask: mask } }
@@ -175,6 +176,17 @@ describeWithBrowser('the viewer', (open) => {
       'x 2, y 2 0 label 0',
     ]);
     expect([new Set(await colourAt(15.5, 15.5)).size > 1, await colourAt(2.5, 2.5)]).toEqual([true, [0, 0, 0]]);
+  });
+
+  it('compares a plane that was split off with that plane of its stack', async () => {
+    const { page, colourAt } = await viewerOf('planes');
+    await page.getByLabel('Item', { exact: true }).selectOption('z 2');
+    await page.getByRole('button', { name: 'Compare' }).click();
+    // Each plane has its own values, so another would be shown in a contrast of its own.
+    expect([await colourAt(13.5, 26.5), await page.locator('.picture-divider').innerText()]).toEqual([
+      [170, 85, 170],
+      'Before\nAfter',
+    ]);
   });
 
   it('sorts and scrolls a long table, whose text stays text', async () => {
