@@ -24,6 +24,8 @@ export interface ResultRecord {
   readonly fingerprint: string;
   readonly inputs: readonly string[];
   readonly provenance?: Provenance;
+  /** It holds frames of a rig's camera that are saved nowhere else. */
+  readonly acquired?: true;
 }
 
 export const DAMAGED = 'damaged';

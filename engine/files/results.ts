@@ -39,6 +39,8 @@ export class Results implements Disposable {
     private readonly force: boolean,
     private readonly warn: (message: string) => void = () => {},
     private readonly overwriteAcquired = false,
+    /** The nodes whose results count as acquired data. */
+    private readonly originals: ReadonlySet<string> = new Set(),
   ) {}
 
   /** Notes a file as an input of the run. The folders that hold it must not be replaced either. */
@@ -78,7 +80,7 @@ export class Results implements Disposable {
         );
       }
       const record = recordOf(path, present);
-      if (!vouchesFor(record, present) && isAcquired(path)) {
+      if (vouchesFor(record, present) ? record.acquired : isAcquired(path)) {
         if (this.overwriteAcquired) return present;
         throw acquiredIsThere();
       }
@@ -169,6 +171,7 @@ export class Results implements Disposable {
       fingerprint,
       inputs: provenance.inputs.map((input) => input.path),
       provenance,
+      acquired: this.originals.has(node) || undefined,
     };
     let aside: string | undefined;
     await commit(path, record, () => {

@@ -59,6 +59,8 @@ export interface Installment extends Prospect {
 export interface Performance {
   /** Whether anything is wired to its series. */
   readonly isHeard: boolean;
+  /** The graph that is being run, as YAML with every parameter resolved. */
+  readonly graph: string;
   /** Sends the next item of its series downstream. If that cannot take it, the run is aborted on return. */
   give(installment: Installment): void;
   /** Resolves when the nodes downstream could start on another item. */

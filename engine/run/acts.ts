@@ -115,6 +115,7 @@ export function performed(node: Actor, calls: Wire<Item<Arguments>>, theatre: Th
   const perform = async (call: Item<Arguments>): Promise<Item<Outcome>> => {
     const performance: Performance = {
       isHeard: items.observed,
+      graph: stage.provenanceOf(node.id, call).graph ?? '',
       give: (part: Installment) => {
         const value = lazy(async () => ({ [port as string]: await part.value() }));
         items.next(installed(call, keys, part, value));

@@ -15,6 +15,7 @@ import { Agenda, type AgendaOptions, type Task } from './agenda.js';
 import { Circuit, type Script } from './circuit.js';
 import type { Stage } from './invoke.js';
 import { provenancesIn } from './origin.js';
+import { writersOfOriginals } from './originals.js';
 import { collect, type Output } from './outputs.js';
 import { Scheduler } from './scheduler.js';
 import { type Allotment, allotmentIn, type Roles, rolesIn, type Shard } from './shard.js';
@@ -119,7 +120,9 @@ class Run {
     const setting = cacheSetting(options.cache);
     const cache = setting && new DiskCache(setting, warn);
     const store = new Store({ cache, reads: !recomputes, needsSlots: shard !== undefined, warn });
-    const results = new Results(force, warn, overwriteAcquired);
+    // What the built-in simulator shows can be had again.
+    const originals = options.rig === undefined ? undefined : writersOfOriginals(graph.nodes);
+    const results = new Results(force, warn, overwriteAcquired, originals);
     this.#nodes = round.nodes ?? neededNodes(graph);
     this.#outlets = round.nodes ? new Map() : graph.outputs;
     const note = this.#tally.note.bind(this.#tally);

@@ -60,7 +60,6 @@ export interface Acquiring {
   readonly work: Work;
   readonly signal: AbortSignal;
   readonly performance: Performance;
-  readonly metadata: Session['metadata'];
 }
 
 /** Runs a plan, within `Microscope.use`. Its stacks go downstream before anything moves, so that their paths are checked. */
@@ -68,7 +67,7 @@ export async function acquire(
   microscope: Microscope,
   plan: readonly PlanRow[],
   options: AcquireOptions,
-  { work, signal, performance, metadata }: Acquiring,
+  { work, signal, performance }: Acquiring,
 ): Promise<{ frames: Table; events: Table }> {
   const tuned = plan.map((row) => withTunedEtl(row, microscope));
   const programme = await programmeOf(microscope.rig, tuned, options, work);
@@ -78,7 +77,7 @@ export async function acquire(
   const reels = performance.isHeard ? programme.rows.map(() => new Reel(spool, options.path !== undefined)) : [];
   using journal = new Journal(microscope, programme.rows);
   const archive = new Archive(microscope, programme, (path) => performance.wrote(path));
-  const session = { microscope, programme, journal, archive, work, signal, metadata };
+  const session = { microscope, programme, journal, archive, work, signal, graph: performance.graph };
   try {
     for (const [index, reel] of reels.entries())
       performance.give({ ...programme.prospects[index], value: () => reel.image() });

@@ -23,8 +23,8 @@ export interface Session {
   readonly archive: Archive;
   readonly work: Work;
   readonly signal: AbortSignal;
-  /** Further metadata for every image. */
-  readonly metadata: Readonly<Record<string, string>>;
+  /** As YAML, for the images' metadata. */
+  readonly graph: string;
 }
 
 /** One row of a plan, from the moment the stage is at its first plane. */
@@ -80,7 +80,7 @@ export class StackRun {
   }
 
   async #openFile(capture: Capture): Promise<Description> {
-    const { microscope, programme, archive, metadata } = this.session;
+    const { microscope, programme, archive, graph } = this.session;
     const { rig } = microscope;
     const { exposure, lineTime, notes: cameraNotes } = capture.readout;
     const { x: x_pos = NaN, y: y_pos = NaN, f: f_start = NaN, rot = NaN } = this.start;
@@ -104,7 +104,7 @@ export class StackRun {
         ...cameraNotes,
         ...(lineTime && { camera_line_time: `${lineTime}` }),
         rig: rig.text,
-        ...metadata,
+        graph,
       },
       acquisition: { name: row.name, date: notes.started.toISOString() },
     };

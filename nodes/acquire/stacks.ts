@@ -59,7 +59,6 @@ has the steps of a row.`,
         work,
         signal,
         performance: item.performance as Performance,
-        metadata: {},
       }),
     ),
 });

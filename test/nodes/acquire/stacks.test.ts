@@ -118,7 +118,7 @@ describe('acquire.stacks', () => {
     },
   );
 
-  it('keeps the rig and the settings in the image', async () => {
+  it('keeps the rig, the graph and the settings in the image', async () => {
     const setting = simulatedRig();
     await run(graphOf({ intensity: 17 }, { path: 'a.ome.tif' }), setting);
     const { metadata } = (await readImage(join(setting.folder, 'a.ome.tif'), {})).description;
@@ -126,6 +126,7 @@ describe('acquire.stacks', () => {
       'Intensity (%)': '17',
       Status: 'complete',
       rig: readFileSync(setting.rig, 'utf8'),
+      graph: expect.stringMatching(/intensity: 17[^]*acquire.stacks/),
     });
   });
 

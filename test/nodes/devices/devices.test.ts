@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from '@jest/globals';
 import { defineNode } from '../../../engine/node/define.js';
@@ -192,6 +192,26 @@ describe('the camera', () => {
     const onProgress = () => existsSync(join(setting.folder, '5.tif')) && stopper.abort();
     await expect(run({ nodes }, { ...setting, signal: stopper.signal, onProgress })).rejects.toThrow(/abort/);
     expect(log().at(-1).state).toMatchObject(DARK);
+  });
+
+  it("keeps the only copy of a rig's frame from the next run, but not what was measured in it", async () => {
+    const { log, ...setting } = simulatedRig();
+    const measuring = {
+      snap: { type: 'camera.snap' },
+      level: { type: 'measure.statistics', in: { image: 'snap' } },
+      saveLevel: { type: 'table.write', in: { table: 'level' }, with: { path: 'level.csv' } },
+    };
+    const nodes = {
+      ...measuring,
+      binned: { type: 'image.bin', in: { image: 'snap' } },
+      save: { type: 'image.write', in: { image: 'binned' }, with: { path: 'snap.tif' } },
+    };
+    await run({ nodes }, setting);
+    await run({ nodes: measuring }, setting);
+    rmSync(join(setting.folder, 'log.jsonl'));
+    await expect(run({ nodes }, { ...setting, force: true })).rejects.toThrow(/snap.tif.*--overwrite-acquired/);
+    expect(log()).toEqual([]);
+    expect((await run({ nodes }, { ...setting, overwriteAcquired: true })).files).toHaveLength(2);
   });
 
   it('says that it is simulated', async () => {
