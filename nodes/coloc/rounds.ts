@@ -2,7 +2,7 @@ import { Block } from '../../engine/compute/block.js';
 import { defineKernel } from '../../engine/compute/kernel.js';
 import { bytesOf } from '../../engine/data/dtype.js';
 import { conversion, rowLoop } from '../../engine/expression/rows.js';
-import { Random } from '../../engine/math/random.js';
+import { shuffler } from '../../engine/math/permutation.js';
 import { type Covariance, covarianceOf, joinCovariances, meanOf, NO_COVARIANCE } from './covariance.js';
 import shuffle from './shuffle.wasm.js';
 
@@ -58,10 +58,7 @@ export const shuffleTiles = defineKernel(
     const simd = shuffle();
     const size = bytesOf(a.dtype);
     // Each round has its own stream, so it does not matter which thread runs it.
-    const keys = Array.from({ length: rounds }, (_, round) => {
-      const random = new Random(seed, first + round);
-      return [random.index(2 ** 32), random.index(2 ** 32)] as const;
-    });
+    const shufflers = Array.from({ length: rounds }, (_, round) => shuffler(seed, first + round));
     using totals = Block.of('uint8', 8, 2);
     return groups.map(({ start, count }) => {
       using order = Block.of('uint32', count);
@@ -69,8 +66,8 @@ export const shuffleTiles = defineKernel(
         simd.products(size, total, a.at(start), b.at(start), order.address, count, a.width * size);
       for (let i = 0; i < count; i++) order.data[i] = i;
       sumTo(totals.at(0));
-      return Float64Array.from(keys, (key) => {
-        simd.permute(order.address, count, ...key);
+      return Float64Array.from(shufflers, (permute) => {
+        permute(order);
         sumTo(totals.at(1));
         return simd.difference(size, totals.at(1), totals.at(0));
       });

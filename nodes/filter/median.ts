@@ -2,15 +2,13 @@ import { Block } from '../../engine/compute/block.js';
 import { indices } from '../../engine/compute/concurrency.js';
 import { defineKernel } from '../../engine/compute/kernel.js';
 import { bytesOf, type DType } from '../../engine/data/dtype.js';
-import { converted } from '../../engine/expression/rows.js';
 import { foldIndex } from '../../engine/math/convolve.js';
-import { hasNaN } from '../../engine/math/moments.js';
 import { keepNaN } from '../../engine/math/morphology.js';
 import { defineNode } from '../../engine/node/define.js';
 import { mapRegions, type RegionArgs } from '../../engine/pixels/map-regions.js';
 import { grown, withNeighbours } from '../../engine/pixels/neighbours.js';
-import { NETWORK_BYTES, networkMedians } from './median-network.js';
-import { slidingMedians } from './median-sliding.js';
+import { NETWORK_BYTES } from './median-network.js';
+import { tileMedians } from './median-tile.js';
 import { reachesAt, type Run, type Window, WINDOW_HELP, windowParams } from './window.js';
 
 /** Tiles keep the window's planes in the processor's cache, and the number of distinct floats small. */
@@ -18,8 +16,6 @@ const TILE = 128;
 const tileWidthFor = (dtype: DType): number => (bytesOf(dtype) <= 2 ? 8 * TILE : TILE);
 /** Bytes for each pixel of a padded tile, at most. */
 const TILE_SCRATCH = 32;
-/** The largest windows for which a network beats a sliding histogram, by the bytes in a sample. */
-const NETWORK_LIMITS: Readonly<Record<number, number>> = { 1: 169, 2: 125, 4: 169, 8: 125 };
 
 interface Params {
   readonly window: Window;
@@ -58,15 +54,6 @@ function runsOf(window: Window, planeHeight: number): Run[] {
       })),
     ),
   );
-}
-
-function tileMedians(padded: Block, runs: readonly Run[], height: number, width: number): Block {
-  const size = runs.reduce((sum, { length }) => sum + length, 0);
-  const isSimple = size <= NETWORK_LIMITS[bytesOf(padded.dtype)] && !hasNaN(padded);
-  using medians = Block.of(isSimple ? padded.dtype : 'float64', width, height);
-  if (isSimple) networkMedians(medians, padded, runs);
-  else slidingMedians(medians as Block<'float64'>, padded, runs);
-  return converted(medians, padded.dtype);
 }
 
 const filterMedians = defineKernel(

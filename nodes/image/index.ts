@@ -14,9 +14,11 @@ import { renameChannels } from './rename-channels.js';
 import { resize } from './resize.js';
 import { select } from './select.js';
 import { setScale } from './set-scale.js';
+import { shuffleBlocks } from './shuffle-blocks.js';
 import { simulate } from './simulate.js';
 import { split } from './split.js';
 import { stack } from './stack.js';
+import { subpixelOffset } from './subpixel-offset.js';
 import { write } from './write.js';
 
 export default [
@@ -35,8 +37,10 @@ export default [
   resize,
   select,
   setScale,
+  shuffleBlocks,
   simulate,
   split,
   stack,
+  subpixelOffset,
   write,
 ] satisfies NodeType[];
