@@ -3,6 +3,7 @@ import type { Families } from '../engine/node/catalogue.js';
 const devices: Families[string] = () => import('./devices/index.js');
 
 export const FAMILIES: Families = {
+  ablation: () => import('./ablation/index.js'),
   acquire: () => import('./acquire/index.js'),
   align: () => import('./align/index.js'),
   background: () => import('./background/index.js'),

@@ -1,3 +1,4 @@
+import { unitsOf } from '../data/channel-units.js';
 import type { Image } from '../data/image.js';
 import type { Work } from '../compute/work.js';
 import { type ColourMapName, colourMap, cssOf, labelColour, levelOf, MISSING, type Rgb } from './colours.js';
@@ -71,7 +72,8 @@ export async function painted(layers: readonly Layer[], look: Look, side: number
       addLabels(picture.raster.data, small);
       continue;
     }
-    const bar = { map: colourMap(maps[index]), low, high, label: layers.length > 1 ? layer.name : channels[0].name };
+    const [name, [unit]] = [layers.length > 1 ? layer.name : channels[0].name, unitsOf(layer.plane.description)];
+    const bar = { map: colourMap(maps[index]), low, high, label: name && unit ? `${name} (${unit})` : name };
     const startsBlack = bar.map.subarray(0, 3).every((part) => part === 0);
     addColours(picture.raster.data, small, bar, startsBlack ? [0, 0, 0] : MISSING);
     bars.push(bar);

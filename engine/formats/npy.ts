@@ -12,24 +12,38 @@ import { checkTextSize, corrupt, unsupported } from './refusals.js';
 const MARK = '\x93NUMPY';
 const ALIGNMENT = 64;
 
-/** The array of an NPY file, or of a member of an NPZ. */
-export function npyArray(source: ByteSource): StoredArray {
+interface NpyHeader {
+  readonly text: string;
+  /** Such as `<u2`, or `record`. */
+  readonly code: string;
+  /** Where the values start. */
+  readonly offset: number;
+  readonly lengths: number[];
+  readonly isReversed: boolean;
+}
+
+export function npyHeader(source: ByteSource): NpyHeader {
   const start = source.bytes(0, 12);
   const version = start[6];
   if (version < 1 || version > 3) throw unsupported(`version ${version} of NPY`, 'save it with numpy.save');
   const [from, length] = version === 1 ? [10, start.readUInt16LE(8)] : [12, start.readUInt32LE(8)];
   checkTextSize(length, 'JSON');
-  const header = source.bytes(from, length).toString('latin1');
-  const [, code, record] = /['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|(\[))/.exec(header) ?? [];
-  const [, order] = /['"]fortran_order['"]\s*:\s*(True|False)/.exec(header) ?? [];
-  const [, shape] = /['"]shape['"]\s*:\s*\(([\d\s,L]*)\)/.exec(header) ?? [];
+  const text = source.bytes(from, length).toString(version === 3 ? 'utf8' : 'latin1');
+  const [, code, record] = /['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|(\[))/.exec(text) ?? [];
+  const [, order] = /['"]fortran_order['"]\s*:\s*(True|False)/.exec(text) ?? [];
+  const [, shape] = /['"]shape['"]\s*:\s*\(([\d\s,L]*)\)/.exec(text) ?? [];
   if ((code ?? record) === undefined || order === undefined || shape === undefined)
     throw corrupt('its header does not give a type, an order and a shape');
-  const encoding = numpyEncoding(record ? 'record' : code);
   const lengths = shape.match(/\d+/g)?.map(Number) ?? [1];
+  return { text, code: record ? 'record' : code, offset: from + length, lengths, isReversed: order === 'True' };
+}
+
+/** The array of an NPY file, or of a member of an NPZ. */
+export function npyArray(source: ByteSource): StoredArray {
+  const { code, offset, lengths, isReversed } = npyHeader(source);
+  const encoding = numpyEncoding(code);
   if (lengths.includes(0)) throw unsupported('an empty array', 'save one that has samples');
-  const isReversed = order === 'True';
-  const layout = { offset: from + length, lengths: isReversed ? lengths.toReversed() : lengths, encoding };
+  const layout = { offset, lengths: isReversed ? lengths.toReversed() : lengths, encoding };
   return { ...contiguousArray(source, layout), isReversed };
 }
 

@@ -73,15 +73,15 @@ function* membersOf(zip: ByteSource): Generator<Member> {
   }
 }
 
-function arrayOf(
+function sourceOf(
   zip: ByteSource,
   { name, method, isEncrypted, checksum, size, packedSize, offset }: Member,
-): StoredArray {
+): ByteSource {
   if (isEncrypted || (method !== STORED && method !== DEFLATED))
     throw unsupported(isEncrypted ? 'an encrypted array' : `zip compression ${method}`, 'save it with numpy.savez');
   const local = record(zip, offset, 30, 'PK\x03\x04');
   const packed = zip.window(offset + local.length + local.readUInt16LE(26) + local.readUInt16LE(28), packedSize);
-  if (method === STORED) return npyArray(packed);
+  if (method === STORED) return packed;
   if (size > packedSize * BEST_RATIO) throw corrupt(`the ${packedSize} bytes of ${name} cannot hold ${size}`);
   async function* checked(): AsyncGenerator<Buffer> {
     let [crc, length] = [0, 0];
@@ -93,14 +93,21 @@ function arrayOf(
     if (length !== size || crc !== checksum) throw corrupt(`${name} fails its checksum`);
   }
   const start = inflatedStart(packed.upTo(0, START_BYTES), 'raw');
-  return costly(npyArray(new StreamSource(zip.path, size, checked, start)));
+  return new StreamSource(zip.path, size, checked, start);
 }
+
+/** The arrays of an NPZ by name, each as a way to get its NPY file. */
+export function npzMembers(zip: ByteSource): Map<string, () => ByteSource> {
+  const arrays = [...membersOf(zip)].filter(({ name }) => name.endsWith('.npy'));
+  return new Map(arrays.map((member) => [member.name.slice(0, -4), () => sourceOf(zip, member)]));
+}
+
+const arrayIn = (source: ByteSource): StoredArray =>
+  source instanceof StreamSource ? costly(npyArray(source)) : npyArray(source);
 
 export default {
   open: (zip) => ({
     format: 'npy',
-    series: [...membersOf(zip)]
-      .filter(({ name }) => name.endsWith('.npy'))
-      .map((member) => ({ name: member.name.slice(0, -4), levels: 1, level: () => bareLevel(arrayOf(zip, member)) })),
+    series: [...npzMembers(zip)].map(([name, open]) => ({ name, levels: 1, level: () => bareLevel(arrayIn(open())) })),
   }),
 } satisfies ImageFormat;

@@ -21,6 +21,10 @@ export const childrenOf = (parent: XmlElement | undefined, name: string): XmlEle
 export const childOf = (parent: XmlElement | undefined, name: string): XmlElement | undefined =>
   parent?.children.find((child) => child.name === name);
 
+/** The elements of this name at any depth, in the document's order. */
+export const descendantsOf = (parent: XmlElement, name: string): XmlElement[] =>
+  parent.children.flatMap((child) => (child.name === name ? [child] : descendantsOf(child, name)));
+
 /** The root of a document. Entities are never expanded, and nothing is fetched. */
 export function parseXml(text: string): XmlElement {
   const document: XmlElement = { name: '', attributes: {}, children: [], text: '' };

@@ -61,6 +61,8 @@ export function checkParams(
       throw new ScopeflowError(`parameter ${quote(name)} is both wired and set; keep one`);
     }
     if (value === undefined || value === null) {
+      // A node may be muted just because its parameter is unset.
+      if (value === null && param.required && settings.substitute(body.mute) === true) return void (isWhole = false);
       if (param.required && param.schema.default === undefined)
         throw new ScopeflowError(`parameter ${quote(name)} is required; add it under "with"`);
       if (isSubgraph) return void (values[name] = undefined);

@@ -130,10 +130,12 @@ export class Settings {
   }
 
   #substituteText(text: string): unknown {
-    const values = [...text.matchAll(PLACEHOLDER)].map(([whole, name]) => {
+    const values = [...text.matchAll(PLACEHOLDER)].map(([whole, written]) => {
+      const [, name = written, state] = /^(.*) is (set|unset)$/.exec(written) ?? [];
       if (!this.#values.has(name))
         throw new ScopeflowError(`in ${whole}, ${unknownName('graph parameter', name, [...this.#values.keys()])}`);
       const value = this.#values.get(name);
+      if (state && value !== NOT_KNOWN) return (value === null) === (state === 'unset');
       if (value instanceof Wired)
         throw new ScopeflowError(
           `${whole} comes on a wire, so it can only stand alone as a numeric parameter; set it under "with" instead`,

@@ -1,3 +1,4 @@
+import { metadataWithUnits, unitsOf } from '../../engine/data/channel-units.js';
 import type { Channel } from '../../engine/data/description.js';
 import { redescribed } from '../../engine/data/image.js';
 import { defineNode } from '../../engine/node/define.js';
@@ -37,6 +38,9 @@ that or a 32-bit integer. Calibration is the first image's. A repeated channel n
     });
     checkJoinable(images, along, (index) => `wire ${index + 1}`);
     const image = joined(images, along);
-    return { image: redescribed(image, { channels: withDistinctNames(image.description.channels) }) };
+    const channels = withDistinctNames(image.description.channels);
+    const units = images.flatMap(({ description }) => unitsOf(description));
+    const metadata = metadataWithUnits({ ...image.description, channels }, units);
+    return { image: redescribed(image, { channels, metadata }) };
   },
 });

@@ -1,3 +1,4 @@
+import { metadataWithUnits, unitsOf } from '../../engine/data/channel-units.js';
 import { channelIndex, channelNames, type Description } from '../../engine/data/description.js';
 import { redescribed } from '../../engine/data/image.js';
 import { ScopeflowError } from '../../engine/errors.js';
@@ -45,7 +46,8 @@ export const renameChannels = defineNode({
       ...channel,
       name: renamed.get(c) ?? channel.name,
     }));
-    const result = redescribed(image, { channels });
+    const metadata = metadataWithUnits({ ...image.description, channels }, unitsOf(image.description));
+    const result = redescribed(image, { channels, metadata });
     const twice = channelNames(result.description).find((name, c, all) => all.indexOf(name) < c);
     if (twice !== undefined)
       throw new ScopeflowError(`${quote(twice)} would be a duplicate channel name; give each its own`);

@@ -35,7 +35,7 @@ export interface Cell {
 }
 
 /** The slow way, for `NA` and its like, and for numbers with a true minus sign or no-break spaces around them. */
-function scanWord(rows: Rows, cell: number, values: Float64Array, row: number): number {
+export function scanWord(rows: Rows, cell: number, values: Float64Array, row: number): number {
   const { bytes, starts, ends } = rows;
   const isPlain = bytes[starts[cell]] < 128 && bytes[ends[cell] - 1] < 128;
   if (isPlain && ends[cell] - starts[cell] > LONGEST_WORD) return NOT_A_NUMBER;

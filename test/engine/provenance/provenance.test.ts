@@ -141,7 +141,7 @@ describe('the resolved graph', () => {
     nodes: nodes.map(({ id, type, wires, params, after }) => [id, type.type, wires, params, after]),
   });
 
-  it.each(['preprocess', 'count-nuclei', 'colocalise', 'sli-maps'])(
+  it.each(['ablation-map', 'preprocess', 'count-nuclei', 'colocalise', 'sli-maps'])(
     'of %s loads from another folder as the same graph',
     async (name) => {
       const graph = await loadGraph(bundledGraphFile(name), { set: { input: 'in/{id}.tif' } });

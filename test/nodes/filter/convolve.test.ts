@@ -1,3 +1,4 @@
+import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { convolvedRows } from '../../../engine/pixels/convolve-rows.js';
 import { runNode, withWork } from '../../support/graphs.js';
