@@ -12,7 +12,7 @@ export default defineDriver({
   help:
     'The port, speed and gain must give 9 to 16 bits a pixel. In a rolling readout a line takes a whole multiple of ' +
     "the camera's base line time: the one nearest to `lineTime` under the rig's `camera`, unless `lineDelay` is set. " +
-    "The time that it took is in the image's metadata. The trigger is a rising edge. The ring is cut to under 4 GiB.",
+    "The time that it took is in the image's metadata. The trigger is a rising edge. The ring is cut to under 2 GiB.",
   settings: {
     ...cameraSettings(VENDOR),
     readoutPort: integer({ default: 0, minimum: 0, maximum: 255, help: "The port in the camera's speed table" }),

@@ -154,6 +154,12 @@ describeWithStandIns('through koffi and a stand-in library', () => {
       expect((await delayed.arm({ ...SETUP, lineTime: 7.2e-5 })).lineTime).toBe(2.052e-5);
     });
 
+    it('give a Photometrics as long a ring as can be allocated', async () => {
+      standIns.set({ 'sensor-width': 5056, 'sensor-height': 2960 });
+      await (await connect('photometrics-pvcam', { buffers: 200 })).arm({ ...SETUP, width: 5056, height: 2960 });
+      expect(standIns.latest('set').buffers).toBe(71);
+    });
+
     it('are refused by a Photometrics that they give 8 bits, or that lacks them', async () => {
       expect(await failureOf(connect('photometrics-pvcam', { readoutPort: 1 }))).toMatch(/8 bits a pixel.*readoutPort/);
       expect(await failureOf(connect('photometrics-pvcam', { gainIndex: 4 }))).toMatch(

@@ -155,7 +155,7 @@ API uint16_t pl_exp_start_cont(int16_t camera, char *memory, uint32_t bytes) {
   REQUIRE(camera == HANDLE && is_prepared && !sensor.is_running, MISUSE);
   REQUIRE((uintptr_t)memory % 4096 == 0 && bytes > 0 && bytes % frame_bytes == 0, MISUSE);
   ring = memory;
-  buffers = bytes / frame_bytes;
+  note("set buffers %u", buffers = bytes / frame_bytes);
   drawn = 0;
   sensor_start(&sensor);
   hold("capture", 1);

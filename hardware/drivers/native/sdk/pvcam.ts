@@ -33,7 +33,9 @@ type Parameter = keyof typeof PARAMETER;
 const [CURRENT, AVAILABLE] = [0, 8];
 const [INTERNAL, RISING_EDGE, OVERWRITE, HALT, READOUT_FAILED] = [0x700, 0x900, 1, 1, 4];
 const FRAME_NUMBER_AT = 20;
-const [ALIGNMENT, LARGEST_RING] = [4096, 2 ** 32 - 1];
+const ALIGNMENT = 4096;
+/** The library takes up to 4 GiB, but koffi allocates less than 2. */
+const LARGEST_RING = 2 ** 31 - 2 * ALIGNMENT;
 
 const CABLE = "check the camera's cable and power, and close other programs that use it";
 const SETTINGS = 'check the rig file against what this camera can do';
