@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { ScopeflowError } from '../errors.js';
 
 const SIDECAR = '_meta.txt';
@@ -13,6 +13,16 @@ export function isAcquired(path: string): boolean {
   const set = /\.(xml|h5)$/i.test(path) ? ['.xml', '.h5'].map((ending) => path.replace(/\.\w+$/, ending)) : [];
   const store = /^.*?\.zarr(?=[\\/])/i.exec(path) ?? [];
   return [path, ...set, ...store].some((image) => existsSync(sidecarPath(image)));
+}
+
+/** Whether a path is the sidecar of a stack that ended before its first plane. The next try may replace that. */
+export function isEmptySidecar(path: string): boolean {
+  try {
+    const counts = path.endsWith(SIDECAR) ? readFileSync(path, 'latin1').match(/^\[z_planes\].*/gm) : null;
+    return counts?.every((line) => /\] 0$/.test(line)) ?? false;
+  } catch {
+    return false;
+  }
 }
 
 export const acquiredIsThere = (): ScopeflowError =>

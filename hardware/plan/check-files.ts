@@ -1,6 +1,7 @@
 import { accessSync, constants, lstatSync, statfsSync, type Stats, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { errorCode, fileError, messageOf } from '../../engine/errors.js';
+import { isEmptySidecar } from '../../engine/files/acquired.js';
 import { allowed } from '../../engine/files/confine.js';
 import { formatBytes } from '../../engine/text/bytes.js';
 import { displayPath } from '../../engine/text/paths.js';
@@ -25,7 +26,7 @@ export function obstacleAt(path: string, mayOverwrite: boolean): string | undefi
   for (const file of filesOfStack(path)) {
     try {
       // A link that leads nowhere is in the way too.
-      if (lstatSync(allowed(file, 'write'), { throwIfNoEntry: false }) && !mayOverwrite)
+      if (lstatSync(allowed(file, 'write'), { throwIfNoEntry: false }) && !mayOverwrite && !isEmptySidecar(file))
         return `${displayPath(file)} exists; choose another path or name, or replace it with --overwrite-acquired`;
     } catch (error) {
       if (errorCode(error) !== 'ENOTDIR') return messageOf(fileError(error, 'write', file));

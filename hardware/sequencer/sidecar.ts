@@ -1,6 +1,7 @@
 import { closeSync, fsyncSync, ftruncateSync, mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fileError } from '../../engine/errors.js';
+import { isEmptySidecar } from '../../engine/files/acquired.js';
 import { tidy } from '../../engine/math/decimals.js';
 import type { CheckedRow } from '../plan/row.js';
 import { ETL_COLUMNS } from '../rig/etl-table.js';
@@ -118,7 +119,7 @@ export class Sidecar {
     let handle: number | undefined;
     try {
       mkdirSync(dirname(this.path), { recursive: true });
-      handle = openSync(this.path, this.#isBegun ? 'r+' : this.overwrite ? 'w' : 'wx');
+      handle = openSync(this.path, this.#isBegun ? 'r+' : this.overwrite || isEmptySidecar(this.path) ? 'w' : 'wx');
       this.#isBegun = true;
       for (let done = 0; done < block.length;)
         done += writeSync(handle, block, done, block.length - done, this.#start + done);

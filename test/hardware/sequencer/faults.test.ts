@@ -155,3 +155,12 @@ it('keeps every captured frame and moves no more, at whichever step it is stoppe
     { seed: 6, numRuns: 40 },
   );
 });
+
+it.each(['ome.tif', 'xml'])('can be tried again after failing before its first plane, as %s', async (extension) => {
+  const failing = simulatedRig({ faults: [{ device: 'cam', fault: 'timeout', after: 0 }] });
+  await expect(run(graph(extension), failing)).rejects.toThrow('timeout');
+  const file = join(failing.folder, `${NAMES[0]}.${extension}`);
+  expect([existsSync(file), sidecarOf(file)]).toMatchObject([false, [{ z_planes: '0', Status: 'failed' }]]);
+  await run(graph(extension), { ...simulatedRig(), folder: failing.folder });
+  expect(sidecarOf(file)).toMatchObject([{ z_planes: String(PLANES), Status: 'complete' }]);
+});
