@@ -46,7 +46,7 @@ export interface Image {
   readonly reading: Reading;
   readonly formula?: Formula;
   /** The caller releases the block (`using`), and must not change it: others may hold it too. */
-  read(region: Region, work: Work): Promise<Block>;
+  read(this: void, region: Region, work: Work): Promise<Block>;
 }
 
 export const PLANE_BY_PLANE: Order = ['t', 'c', 'z', 'y'];

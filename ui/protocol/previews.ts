@@ -61,3 +61,8 @@ export interface PreviewCalls {
   /** How far the oldest pass over pixels has come, from 0 to 1. */
   'preview.progress': () => { node: string; progress: number } | null;
 }
+
+export interface PreviewEvents {
+  /** A preview has computed what `graph.describe` last gave this page as not yet known. */
+  'preview.learnt': { node: string };
+}

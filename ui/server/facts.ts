@@ -4,6 +4,8 @@ import { cssOf } from '../../engine/figure/colours.js';
 import type { Foreseen } from '../../engine/preview/describe.js';
 import type { ImageFacts, PortFacts } from '../protocol/graphs.js';
 
+export const NOT_YET_KNOWN = 'not yet known';
+
 /** OME gives a colour as a signed integer of red, green, blue and alpha. */
 const colourOf = (rgba: number): string => cssOf([24, 16, 8].map((shift) => (rgba >>> shift) & 255));
 
@@ -28,7 +30,7 @@ export function portFactsOf({ type, description, value }: Foreseen): PortFacts {
     return { type, summary: parts.join(', '), image: imageFactsOf(description) };
   }
   if (type === 'figure') return { type, summary: 'figure' };
-  if (value === undefined) return { type, summary: 'not yet known' };
+  if (value === undefined) return { type, summary: NOT_YET_KNOWN };
   if (typeof value === 'number') return { type, summary: short(value) };
   const table = value as Table;
   return { type, summary: `${counted(rowCount(table), 'row')}, ${counted(table.columns.length, 'column')}` };

@@ -1,5 +1,6 @@
 import type { Pass } from '../../engine/compute/work.js';
 import { type Graph, upstreamOf, withUpstream } from '../../engine/graph/graph.js';
+import type { NodeType } from '../../engine/node/define.js';
 import { fingerprintOf } from '../../engine/run/item.js';
 import type { RunResult } from '../../engine/run/run.js';
 import type { NodeRun } from '../protocol/runs.js';
@@ -30,9 +31,32 @@ function bySubgraph(states: readonly (readonly [string, NodeRun])[]): Record<str
   return Object.fromEntries(merged);
 }
 
-/** A pass pulls through all the nodes before its own, so they run too, and have come as far. */
-export function nodesDuring(graph: Graph, passes: readonly Readonly<Pass>[]): Record<string, NodeRun> {
-  const states = new Map<string, NodeRun>(graph.nodes.map(({ id }) => [id, { state: 'stale' }]));
+/** The same graph, whose nodes count in `calls` while they are at work, with or without a pass over pixels. */
+export function watched(graph: Graph, calls: Map<string, number>): Graph {
+  const nodes = graph.nodes.map((node) => {
+    const count = (change: number): void => void calls.set(node.id, (calls.get(node.id) ?? 0) + change);
+    const run: NodeType['run'] = async (...given) => {
+      count(1);
+      try {
+        return await node.type.run(...given);
+      } finally {
+        count(-1);
+      }
+    };
+    return { ...node, type: { ...node.type, run } };
+  });
+  return { ...graph, nodes };
+}
+
+/** A pass pulls through all the nodes before its own, so they run too, and have come as far. Devices are not pulled. */
+export function nodesDuring(
+  graph: Graph,
+  passes: readonly Readonly<Pass>[] = [],
+  calls: ReadonlyMap<string, number> = new Map(),
+): Record<string, NodeRun> {
+  const states = new Map<string, NodeRun>(
+    graph.nodes.map(({ id }) => [id, { state: calls.get(id) ? 'running' : 'stale' }]),
+  );
   const running = ({ done, bytes }: Pass): NodeRun => ({
     state: 'running',
     progress: bytes > 0 ? done / bytes : undefined,
@@ -40,7 +64,9 @@ export function nodesDuring(graph: Graph, passes: readonly Readonly<Pass>[]): Re
   const oldest = new Map(passes.toReversed().map((pass) => [pass.node, pass]));
   for (const { id } of graph.nodes.toReversed()) {
     const pass = oldest.get(id);
-    if (pass) for (const node of withUpstream(graph.nodes, [id])) states.set(node.id, running(pass));
+    if (!pass) continue;
+    for (const node of withUpstream(graph.nodes, [id]))
+      if (node.id === id || !node.type.acts) states.set(node.id, running(pass));
   }
   return bySubgraph([...states]);
 }

@@ -4,10 +4,10 @@ import type { Previews, Shown } from '../../engine/preview/previews.js';
 import type { Draft, NodeFacts } from '../protocol/graphs.js';
 import type { Preview, PreviewValue } from '../protocol/previews.js';
 import { soundPartOf } from './drafts.js';
-import { imageFactsOf, portFactsOf } from './facts.js';
+import { imageFactsOf, NOT_YET_KNOWN, portFactsOf } from './facts.js';
 import { imageBefore, overlaysNear } from './neighbours.js';
 import { holdersOf, type NodeStates } from './node-states.js';
-import type { EditorOptions, Service } from './service.js';
+import type { EditorOptions, Page, Service } from './service.js';
 
 const MOST_ROWS = 1000;
 
@@ -42,6 +42,8 @@ function spotsOf(table: Table, plane: { t?: number; z?: number }): Uint8Array {
 
 /** What the nodes of a draft give. */
 export function previewService(options: EditorOptions, previews: Previews, states: NodeStates): Service {
+  /** The nodes that each page shows as not yet known. */
+  const unknown = new WeakMap<Page, Set<string>>();
   const describe = async (draft: Draft, signal: AbortSignal): Promise<Record<string, NodeFacts>> => {
     const part = await soundPartOf(draft, options);
     if ('reason' in part) return {};
@@ -62,14 +64,21 @@ export function previewService(options: EditorOptions, previews: Previews, state
   };
   return {
     handlers: {
-      'graph.describe': async (draft, { signal }) => ({ nodes: await describe(draft, signal) }),
-      async 'preview.open'({ draft, node, port, item: wanted = {} }, { signal }) {
+      async 'graph.describe'(draft, { page, signal }) {
+        const nodes = await describe(draft, signal);
+        const isOpen = (id: string): boolean =>
+          Object.values(nodes[id].outputs).some(({ summary }) => summary === NOT_YET_KNOWN);
+        unknown.set(page, new Set(Object.keys(nodes).filter(isOpen)));
+        return { nodes };
+      },
+      async 'preview.open'({ draft, node, port, item: wanted = {} }, { page, signal }) {
         const part = await soundPartOf(draft, options);
         if ('reason' in part) return nothing(part.reason);
         const { graph, reasons } = part;
         const reason = reasons.get(node);
         if (reason !== undefined) return nothing(reason);
         const { items, item, shown } = await previews.open(graph, { node, port }, wanted, signal);
+        if (shown.type !== 'none' && unknown.get(page)?.delete(node)) page.tell('preview.learnt', { node });
         const beside = { before: imageBefore(graph, node), overlays: overlaysNear(graph, node) };
         return { items, item, value: valueOf(shown), ...beside };
       },

@@ -5,7 +5,7 @@ import { drivesDevices, runGraph, type RunResult } from '../../engine/run/run.js
 import type { RunRequest, RunStatus } from '../protocol/runs.js';
 import { loadDraft } from './drafts.js';
 import { failureOf } from './failures.js';
-import { type NodeStates, nodesDuring } from './node-states.js';
+import { type NodeStates, nodesDuring, watched } from './node-states.js';
 import type { Broadcast, EditorOptions, Handlers, Page, Service } from './service.js';
 
 const MOST_WARNINGS = 200;
@@ -51,7 +51,7 @@ export class Runs implements Service {
     const stopper = new AbortController();
     const acts = drivesDevices(graph);
     this.#status = IDLE;
-    this.#update({ phase: 'running', path: graph.file, acts, nodes: nodesDuring(graph, []) });
+    this.#update({ phase: 'running', path: graph.file, acts, nodes: nodesDuring(graph) });
     // Previews must not slow an acquisition, so they have stopped before it starts.
     const ended: Promise<void> = this.previews
       .makeRoom()
@@ -95,16 +95,17 @@ export class Runs implements Service {
     const { force, keepGoing, overwriteAcquired } = flags;
     const started = performance.now();
     const startedAt = Date.now();
+    const calls = new Map<string, number>();
     let result: RunResult | undefined;
     let ending: Partial<RunStatus>;
     try {
-      result = await runGraph(this.previews.recordings.recorded(graph), {
+      result = await runGraph(this.previews.recordings.recorded(watched(graph, calls)), {
         ...{ threads, memory, rig, allowPlugins, force, keepGoing, overwriteAcquired, signal },
         prompt: (request, own) => this.#prompt(request, own ?? signal),
         onProgress: (progress) =>
           this.#update({
             items: progress.items,
-            nodes: nodesDuring(graph, progress.passes),
+            nodes: nodesDuring(graph, progress.passes, calls),
             elapsedMs: performance.now() - started,
           }),
         onWarning: (warning) => this.#update({ warnings: [...this.#status.warnings, warning].slice(-MOST_WARNINGS) }),

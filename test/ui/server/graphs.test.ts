@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { WebSocket, WebSocketServer } from 'ws';
+import { SIMULATED_RIG } from '../../../hardware/rig/simulated.js';
 import { decode, encode } from '../../../ui/protocol/messages.js';
 import { Pages } from '../../../ui/server/pages.js';
 import { filesBelow, folderWith } from '../../support/folders.js';
@@ -92,7 +93,7 @@ nodes:\r
   });
 
   it('has previews and shapes where it is sound, and says why elsewhere', async () => {
-    const { call } = await editorIn(folderWith());
+    const { call, event } = await editorIn(folderWith());
     const text = `${graph(
       FILM,
       'loose: { type: filter.gaussian }',
@@ -111,6 +112,7 @@ nodes:\r
     expect(nodes.pick.error).toContain('there is no channel 9');
     expect(nodes.stats.outputs.table.summary).toBe('not yet known');
     const { rows } = await valueOf('stats');
+    expect(await event('preview.learnt')).toEqual({ node: 'stats' });
     expect((await call('graph.describe', { text })).nodes.stats.outputs.table.summary).toMatch(`${rows} row`);
   });
 
@@ -172,6 +174,20 @@ nodes:\r
     expect((await held).phase).toBe('stopped');
     const { items, value } = await call('preview.open', { draft, node: 'camera' });
     expect([items.length > 1, value.type]).toEqual([true, 'image']);
+  });
+
+  it('shows a node as running while it waits for the operator, and goes on when told', async () => {
+    const byHand = SIMULATED_RIG.replace('device: wheel, ', '').replace(/^ {2}wheel:.*\n/m, '');
+    const rig = join(folderWith({ 'rig.yaml': byHand }), 'rig.yaml');
+    const { call, event } = await editorIn(folderWith(), { rig });
+    await call('run.start', { text: graph('wheel: { type: filter-wheel.set, with: { filter: Quad } }') });
+    const isWaiting = (status) => status.prompt && status.nodes.wheel.state === 'running';
+    expect(await event('run.status', (status) => isWaiting(status) || hasEnded(status))).toMatchObject({
+      errors: [],
+      prompt: expect.stringContaining('Quad'),
+    });
+    await call('run.proceed');
+    expect(await event('run.status', hasEnded)).toMatchObject({ phase: 'done', errors: [] });
   });
 
   it.each([

@@ -45,6 +45,7 @@ export class Findings extends Store {
     );
     connection.on('run.status', follow);
     connection.on('graph.changed', () => this.refresh());
+    connection.on('preview.learnt', () => this.refresh());
     connection.on('state', (state) => {
       if (state === 'open') return this.refresh();
       this.run = undefined;

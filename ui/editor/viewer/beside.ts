@@ -29,9 +29,17 @@ export function useBeside(shown: Opened, other: Opened): Opened {
   return { ...other, ...pinned };
 }
 
-/** A warning, if labels are of another size than their image. */
-export function misfitOf(labels?: PixelSource, image?: PixelSource): string | undefined {
-  const [own, other] = [labels, image].map((source) => source && `${source.facts.shape.y} × ${source.facts.shape.x}`);
-  if (!own || !other || own === other) return undefined;
-  return `The labels are ${own} and the image ${other}, so they are scaled to fit and may not line up.`;
+/** A warning, if another image does not cover the same field. A binned or resized one does. */
+export function misfitOf(what: string, other?: PixelSource, image?: PixelSource): string | undefined {
+  if (!other || !image) return undefined;
+  const [a, b] = [other.facts, image.facts];
+  const fits = (axis: 'y' | 'x'): boolean => {
+    const [own, theirs] = [a.pixelSize[axis], b.pixelSize[axis]];
+    if (own === null || theirs === null) return a.shape[axis] === b.shape[axis];
+    return (
+      Math.abs(a.shape[axis] * own - b.shape[axis] * theirs) < Math.max(own, theirs) || a.shape[axis] === b.shape[axis]
+    );
+  };
+  if (fits('y') && fits('x')) return undefined;
+  return `${what} (${a.shape.y} × ${a.shape.x}) and the image (${b.shape.y} × ${b.shape.x}) differ in size, and may not line up.`;
 }

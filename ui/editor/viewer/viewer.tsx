@@ -72,7 +72,10 @@ export function Viewer({ connection, draft, node, port }: ViewerProps): JSX.Elem
   const spots = useBeside(shown, usePreview(connection, draft, chosen.spots, keys, epoch));
   const before = useBeside(shown, usePreview(connection, draft, chosen.before, keys, epoch));
   const isWaiting = [shown, labels, spots, before].some((each) => each.isWaiting);
-  const lack = [labels, spots, before].map(reasonOf).find(Boolean) ?? misfitOf(labels.pixels, pixels);
+  const lack =
+    [labels, spots, before].map(reasonOf).find(Boolean) ??
+    misfitOf('The labels', labels.pixels, pixels) ??
+    misfitOf('The input', before.pixels, pixels);
   const waiting = <Waiting connection={connection} />;
   const bar = (
     <div class="viewer-bar">

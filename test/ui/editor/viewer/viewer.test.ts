@@ -18,6 +18,7 @@ nodes:
   huge: { type: image.read, with: { path: huge.raw, dtype: uint8, shape: [4096, 4096] } }
   square: { type: image.read, with: { path: square.npy } }
   planes: { type: image.split, in: { image: stack }, with: { axis: Z } }
+  part: { type: image.crop, in: { image: stack }, with: { width: 30 } }
   blur: { type: filter.gaussian, in: { image: square }, with: { sigma: ${sigma} } }
   mask: { type: threshold.otsu, in: { image: square } }
   objects: { type: segment.label, in: { mask: mask } }
@@ -179,7 +180,7 @@ describeWithBrowser('the viewer', (open) => {
   });
 
   it('compares a plane that was split off with that plane of its stack', async () => {
-    const { page, colourAt } = await viewerOf('planes');
+    const { page, show, colourAt } = await viewerOf('planes');
     await page.getByLabel('Item', { exact: true }).selectOption('z 2');
     await page.getByRole('button', { name: 'Compare' }).click();
     // Each plane has its own values, so another would be shown in a contrast of its own.
@@ -187,6 +188,8 @@ describeWithBrowser('the viewer', (open) => {
       [170, 85, 170],
       'Before\nAfter',
     ]);
+    await show('part');
+    expect(await page.getByRole('alert').innerText()).toContain('(40 × 40) and the image (40 × 30) differ in size');
   });
 
   it('sorts and scrolls a long table, whose text stays text', async () => {
