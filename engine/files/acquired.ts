@@ -1,6 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { ScopeflowError } from '../errors.js';
-import { allowed } from './confine.js';
 
 const SIDECAR = '_meta.txt';
 
@@ -19,7 +18,7 @@ export function isAcquired(path: string): boolean {
 /** Whether a path is the sidecar of a stack that ended before its first plane. The next try may replace that. */
 export function isEmptySidecar(path: string): boolean {
   try {
-    const counts = path.endsWith(SIDECAR) ? readFileSync(allowed(path), 'latin1').match(/^\[z_planes\].*/gm) : null;
+    const counts = path.endsWith(SIDECAR) ? readFileSync(path, 'latin1').match(/^\[z_planes\].*/gm) : null;
     return counts?.every((line) => /\] 0$/.test(line)) ?? false;
   } catch {
     return false;

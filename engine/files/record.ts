@@ -3,7 +3,6 @@ import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode } from '../errors.js';
 import { asProvenance, type Provenance } from '../provenance/provenance.js';
-import { allowed } from './confine.js';
 import { RECORD_FOLDER, stampOf } from './stamps.js';
 
 /** A lock is held for three calls of the file system, so one this old was left by a killed run. */
@@ -42,7 +41,7 @@ const isTexts = (value: unknown): boolean => Array.isArray(value) && value.every
 function read(path: string): ResultRecord | typeof DAMAGED | undefined {
   let text: string;
   try {
-    text = readFileSync(allowed(path), 'utf8');
+    text = readFileSync(path, 'utf8');
   } catch (error) {
     if (['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'].includes(errorCode(error) ?? '')) return undefined;
     throw error;

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { sidecarPath } from '../files/acquired.js';
 import { decodeText } from '../text/decode.js';
 import type { ListedFormat } from './format.js';
 import { isHdf5, isNifti, isNpz, isZarr } from './signatures.js';
@@ -41,7 +42,7 @@ export const FORMATS: readonly ListedFormat[] = [
   },
   {
     name: 'raw',
-    recognises: ({ path, isFolder }) => !isFolder && /\.raw$/i.test(path) && existsSync(`${path}_meta.txt`),
+    recognises: ({ path, isFolder }) => !isFolder && /\.raw$/i.test(path) && existsSync(sidecarPath(path)),
     extensions: ['.raw'],
     writes: {},
     load: () => import('./raw.js'),

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { bytesOf, type DType } from '../data/dtype.js';
 import { ScopeflowError } from '../errors.js';
+import { sidecarPath } from '../files/acquired.js';
 import { decodeText } from '../text/decode.js';
 import { productOf } from './arrays/array.js';
 import { bareLevel, type Known } from './arrays/array-level.js';
@@ -48,7 +49,7 @@ export function openRaw(source: ByteSource, layout: RawLayout, known?: Known): I
   return { format: 'raw', series: [{ levels: 1, level: () => bareLevel(array, known) }] };
 }
 
-const sidecarOf = ({ path }: ByteSource): string => `${path}_meta.txt`;
+const sidecarOf = ({ path }: ByteSource): string => sidecarPath(path);
 
 /** A mesoSPIM stack, described by the `[key] value` lines of its sidecar. */
 function openWithSidecar(source: ByteSource): ImageFile {

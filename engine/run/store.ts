@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileError, messageOf } from '../errors.js';
-import { allowed, isAllowed } from '../files/confine.js';
+import { allowed } from '../files/confine.js';
 import type { DiskCache } from '../files/disk-cache.js';
 import { readSealed, seal, unseal, writeSealed } from '../files/sealed.js';
 import { removeAbandoned, unusedPathIn } from '../files/staging.js';
@@ -57,9 +57,7 @@ export class Store {
   }
 
   #inSlot(fingerprint: string, slot: Slot): Buffer | undefined {
-    return this.options.reads && isAllowed(pathOf(slot))
-      ? readSealed(pathOf(slot), fingerprint, this.options.warn)
-      : undefined;
+    return this.options.reads ? readSealed(pathOf(slot), fingerprint, this.options.warn) : undefined;
   }
 
   #inCache(fingerprint: string): Buffer | undefined {

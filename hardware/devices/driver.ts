@@ -60,5 +60,5 @@ export interface Driver<K extends Kind = Kind, Settings = Readonly<Record<string
 export function defineDriver<K extends Kind, P extends Readonly<Record<string, Param>>>(
   declaration: Omit<Driver<K, NoInfer<ParamValues<P>>>, 'settings'> & { readonly settings: P },
 ): Driver<K> {
-  return declaration as unknown as Driver<K>;
+  return declaration;
 }

@@ -5,7 +5,7 @@ import { type Views, viewsOf } from '../../engine/formats/bdv/views.js';
 import { spimDataXml } from '../../engine/formats/bdv/write-xml.js';
 import { checkViews, hdf5PathOf } from '../../engine/formats/bdv/write.js';
 import type { Tree } from '../../engine/formats/hdf5/sink.js';
-import { roundUp } from './disk.js';
+import { roundUp } from '../../engine/math/decimals.js';
 import type { Take } from './recorder.js';
 
 /** Of the element that gives a setup's size, with the spaces after it. It divides a page of the cache. */

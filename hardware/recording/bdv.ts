@@ -12,8 +12,9 @@ import { addSetup, TILE } from '../../engine/formats/bdv/write.js';
 import { datasetArray } from '../../engine/formats/hdf5/dataset.js';
 import { superblock } from '../../engine/formats/hdf5/messages.js';
 import { Hdf5Sink, TiledDataset, type Tree } from '../../engine/formats/hdf5/sink.js';
+import { roundUp } from '../../engine/math/decimals.js';
 import { BdvSet, type GrowingXml, type View } from './bdv-set.js';
-import { makeWay, NewFile, PAGE, roundUp } from './disk.js';
+import { makeWay, NewFile, PAGE } from './disk.js';
 import type { Take } from './recorder.js';
 import type { OpenStore, Store, StoreOptions } from './store.js';
 

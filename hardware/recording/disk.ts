@@ -10,8 +10,6 @@ import { allowed } from '../../engine/files/confine.js';
  */
 export const PAGE = 4096;
 
-export const roundUp = (value: number, step: number): number => Math.ceil(value / step) * step;
-
 const ZEROS = Buffer.alloc(2 ** 20);
 
 export const isThere = (file: string): ScopeflowError =>

@@ -23,7 +23,8 @@ import {
   type Plan,
   planFor,
 } from '../../engine/formats/tiff/layout.js';
-import { makeWay, NewFile, PAGE, roundUp } from './disk.js';
+import { roundUp } from '../../engine/math/decimals.js';
+import { makeWay, NewFile, PAGE } from './disk.js';
 import { finalDescription, METADATA_ROOM } from './reserve.js';
 import type { OpenStore, Store } from './store.js';
 

@@ -2,6 +2,7 @@ import { closeSync, fsyncSync, ftruncateSync, mkdirSync, openSync, writeSync } f
 import { dirname } from 'node:path';
 import { fileError } from '../../engine/errors.js';
 import { isEmptySidecar } from '../../engine/files/acquired.js';
+import { sidecarPath } from '../../engine/files/acquired.js';
 import { tidy } from '../../engine/math/decimals.js';
 import type { CheckedRow } from '../plan/row.js';
 import { ETL_COLUMNS } from '../rig/etl-table.js';
@@ -101,7 +102,7 @@ export class Sidecar {
     private readonly file: string,
     private readonly overwrite: boolean,
   ) {
-    this.path = `${file}_meta.txt`;
+    this.path = sidecarPath(file);
   }
 
   /** Writes the present stack's block. One that is no longer `running` is final, and the next comes after it. */

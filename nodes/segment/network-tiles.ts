@@ -3,6 +3,7 @@ import { indices } from '../../engine/compute/concurrency.js';
 import { defineKernel } from '../../engine/compute/kernel.js';
 import { ScopeflowError } from '../../engine/errors.js';
 import { foldIndex, NO_TAPS, type Span, spanOf } from '../../engine/math/convolve.js';
+import { roundUp } from '../../engine/math/decimals.js';
 import type { Extent } from '../../engine/math/extent.js';
 import { type Answer, infer, MULTIPLES, type Network } from './network.js';
 import { assign } from './relief.js';
@@ -21,8 +22,6 @@ export interface Tiling {
   readonly tile: number;
   readonly margin: number;
 }
-
-const roundUp = (length: number, multiple: number): number => Math.ceil(length / multiple) * multiple;
 
 function cutsAlong(axis: number, length: number, { fixed, grid, file }: Network, tiling: Tiling): Cut[] {
   const multiple = MULTIPLES[axis];
