@@ -1,77 +1,17 @@
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as esbuild from 'esbuild';
+import { buildBundle } from './build-bundle.js';
 import { buildPage } from './build-page.js';
 import { buildSimd } from './build-simd.js';
 import { filesIn, LAYERS, root } from './sources.js';
 
-const ENTRIES = {
-  cli: 'ui/cli/main.ts',
-  library: 'ui/library.ts',
-  worker: 'engine/compute/worker.ts',
-  'native-worker': 'hardware/drivers/native/native-worker.ts',
-  'plugin-hooks': 'engine/plugins/hooks.ts',
-};
 const PAGE = join(root, 'ui', 'editor', 'main.tsx');
 
-/** Packages that carry WebAssembly, fonts or native code beside their scripts, and so stay out of the bundle. */
-const EXTERNAL = [
-  'onnxruntime-web',
-  '@jsquash/jpeg',
-  'h5wasm',
-  'koffi',
-  'serialport',
-  'seek-bzip',
-  '@resvg/resvg-wasm',
-  '@expo-google-fonts/arimo',
-];
-
-/** What nearly every graph uses, on every thread. */
-const CORE = ['compute', 'data', 'expression', 'math', 'pixels', 'text'].map((folder) => `engine/${folder}`);
-
-/**
- * Has each part that loads on demand import all of the core. esbuild makes a chunk for each set of parts that share a
- * module, which would cut the core into dozens of files, and loading a file costs more than parsing these.
- */
-const oneCoreChunk = {
-  name: 'one-core-chunk',
-  setup(build) {
-    const core = filesIn(...CORE).filter((file) => !/(\.as|\.d|worker|pool|work|cache|budget|pace)\.ts$/.test(file));
-    const imports = core.map((file) => `import ${JSON.stringify(file)};`).join('');
-    const onDemand = filesIn(...LAYERS).flatMap((file) =>
-      [...readFileSync(file, 'utf8').matchAll(/import\('(\..*?)\.js'\)/g)].map(([, path]) =>
-        join(file, '..', `${path}.ts`),
-      ),
-    );
-    const parts = new Set([...onDemand, ...[ENTRIES.library, ENTRIES.worker].map((path) => join(root, path))]);
-    build.onLoad({ filter: /\.ts$/ }, ({ path }) =>
-      parts.has(path) ? { contents: imports + readFileSync(path, 'utf8'), loader: 'ts' } : undefined,
-    );
-  },
-};
-
-/** `dist/` is what users run: bundled, since loading hundreds of small modules would double the start-up time. */
 async function bundle(options) {
   rmSync(join(root, 'dist'), { recursive: true, force: true });
-  const { metafile } = await esbuild.build({
-    ...options,
-    entryPoints: ENTRIES,
-    plugins: [oneCoreChunk],
-    outdir: 'dist',
-    bundle: true,
-    splitting: true,
-    external: EXTERNAL,
-    mainFields: ['module', 'main'],
-    conditions: ['es2015', 'module'],
-    alias: { rxjs: join(root, 'node_modules/rxjs/dist/esm/index.js') },
-    metafile: true,
-    // Bundled CommonJS packages require Node's own modules.
-    banner: {
-      js: "import { createRequire as __requireFrom } from 'node:module';\nconst require = __requireFrom(import.meta.url);",
-    },
-  });
-  const page = await buildPage(PAGE, join(root, 'dist', 'editor'));
-  const inputs = [...Object.keys(metafile.inputs), ...page];
+  mkdirSync(join(root, 'dist'));
+  const inputs = [...(await buildBundle(options)), ...(await buildPage(PAGE, join(root, 'dist', 'editor')))];
   writeFileSync(join(root, 'dist', 'THIRD-PARTY-LICENSES.txt'), licencesOf(inputs));
 }
 

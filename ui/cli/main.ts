@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Argument, Command, CommanderError, Option } from 'commander';
 import { errorCode } from '../../engine/errors.js';
 import { VERSION } from '../../engine/version.js';
@@ -179,9 +178,8 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-try {
-  await program.parseAsync();
-} catch (error) {
+/** Settles when the command has ended. */
+export default program.parseAsync().catch((error: unknown) => {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
   else process.exitCode = reportError(error, program.opts().verbose === true);
-}
+});

@@ -1,5 +1,4 @@
 import { resolve } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import type { Graph } from '../../engine/graph/graph.js';
 import { runGraph, type RunOptions, type RunResult } from '../../engine/run/run.js';
 import { displayPath } from '../../engine/text/paths.js';
@@ -7,6 +6,7 @@ import type { Account } from '../report/account.js';
 import { ProgressDisplay } from './progress.js';
 import { promptOperator } from './prompt.js';
 import { EXIT, reportError, say } from './report.js';
+import { tuneV8 } from './v8-flags.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -24,15 +24,6 @@ export interface PerformFlags extends Pick<
 
 /** `clear` takes the progress bar away, so that something can be printed. */
 export type Runner = (graph: Graph, options: RunOptions, clear: () => void) => Promise<RunResult>;
-
-/** V8's flags differ between releases, so these are set only on Node 20, where they were measured. */
-function tuneV8(): void {
-  if (!process.versions.v8.startsWith('11.3.')) return;
-  // Optimising code that is merely warm took a sixth of the processor time of a run of a few seconds.
-  setFlagsFromString('--interrupt-budget=1000000');
-  // Otherwise the garbage of a long batch piles up to several times what is in use.
-  setFlagsFromString('--heap-growing-percent=50');
-}
 
 /** Gives what writes the report after the run, and says whether it could. Its path is checked at once. */
 async function reporterFor(flags: PerformFlags): Promise<(account: Account) => Promise<boolean>> {
