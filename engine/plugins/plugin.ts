@@ -29,7 +29,10 @@ export async function pluginsOf(
   const plugins: Plugin[] = [];
   for (const [name, spot] of entries) {
     try {
-      if (!isAllowed) throw new ScopeflowError('loading it runs its code; if you trust it, add --allow-plugins');
+      if (!isAllowed)
+        throw new ScopeflowError(
+          'loading it runs its code; if you trust it, name its graph or rig in the command and add --allow-plugins',
+        );
       const plugin = await (await import('./load.js')).loadPlugin(name, source.file);
       await admit?.(plugin);
       plugins.push(plugin);

@@ -18,6 +18,10 @@ const MOST_ROUNDS = 6;
 export const fileOf = ({ path = 'untitled.yaml' }: Draft, { folders }: EditorOptions): string =>
   allowed(resolve(folders[0], path));
 
+/** The flag vouches for the graph that it was given with, not for whichever is opened later. */
+export const mayLoadPlugins = (draft: Draft, options: EditorOptions): boolean =>
+  options.allowPlugins === true && fileOf(draft, options) === options.graph;
+
 export const textOf = ({ text }: Draft): string => text.replace(/\r\n?/g, '\n');
 
 export const sourceOf = (draft: Draft, options: EditorOptions): YamlSource =>
@@ -25,7 +29,6 @@ export const sourceOf = (draft: Draft, options: EditorOptions): YamlSource =>
 
 /** The graph of a draft, as `scopeflow run` would load it from its file. */
 export async function loadDraft(draft: Draft, options: EditorOptions, allowMissing = false): Promise<Graph> {
-  const { allowPlugins } = options;
   const open = new Map(
     Object.entries(draft.subgraphs ?? {}).map(([path, text]) => [fileOf({ path, text }, options), { path, text }]),
   );
@@ -35,7 +38,7 @@ export async function loadDraft(draft: Draft, options: EditorOptions, allowMissi
   };
   return checkGraph(sourceOf(draft, options), new Catalogue(FAMILIES), {
     set: draft.set,
-    allowPlugins,
+    allowPlugins: mayLoadPlugins(draft, options),
     allowMissing,
     sourceOf: subgraphOf,
   });

@@ -6,7 +6,7 @@ import type { NodeType } from '../../engine/node/define.js';
 import { FAMILIES } from '../../nodes/index.js';
 import { pluginTypes, subgraphType } from '../load.js';
 import type { Checked, Draft, GraphProblem, NodeDeclaration } from '../protocol/graphs.js';
-import { fileOf, loadDraft, sourceOf, textOf } from './drafts.js';
+import { fileOf, loadDraft, mayLoadPlugins, sourceOf, textOf } from './drafts.js';
 import { located } from './problems.js';
 import type { EditorOptions, Service } from './service.js';
 
@@ -60,9 +60,9 @@ async function unlessWrong<T>(get: () => T | Promise<T>): Promise<T | undefined>
 
 /** The types that a draft's subgraphs and plug-ins add. */
 async function declarationsOf(draft: Draft, options: EditorOptions): Promise<Checked['declarations']> {
-  const { allowPlugins = false } = options;
   const source = await unlessWrong(() => sourceOf(draft, options));
   if (!source || !isMapping(source.value)) return {};
+  const allowPlugins = mayLoadPlugins(draft, options);
   const types = (await unlessWrong(() => pluginTypes(source, allowPlugins))) ?? [];
   const written = Object.values(source.value.nodes ?? {}).map((node) => (isMapping(node) ? node.type : undefined));
   for (const type of new Set(written)) {

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from '@jest/globals';
+import { mayLoadPlugins } from '../../../ui/server/drafts.js';
 import { filesBelow, folderWith } from '../../support/folders.js';
 import { runNode } from '../../support/graphs.js';
 import { image } from '../../support/images.js';
@@ -123,18 +124,27 @@ describe("the editor's folders", () => {
     expect(readdirSync(outside)).toEqual(['g.yaml', 't.csv']);
   });
 
-  it('runs no plug-in and writes nothing when a graph is opened and previewed', async () => {
-    const nodes = { raw: SMALL, save: { type: 'image.write', in: { image: 'raw' }, with: { path: 'out/a.tif' } } };
-    const given = draft(nodes, { plugins: ['./plugin.mjs'] });
-    const code = "import { writeFileSync } from 'node:fs'; writeFileSync(new URL('ran', import.meta.url), '');";
-    const folder = folderWith({ 'g.yaml': given.text, 'plugin.mjs': code });
-    const { call } = await editorIn(folder);
-    const opened = await call('graph.read', { path: 'g.yaml' });
-    expect((await call('graph.check', opened)).problems[0].message).toContain('--allow-plugins');
-    await call('graph.describe', opened);
-    expect((await call('preview.open', { draft: opened, node: 'save' })).value.type).toBe('image');
-    await expect(call('run.start', opened)).rejects.toThrow('--allow-plugins');
-    expect([filesBelow(folder), existsSync(join(folder, 'out'))]).toEqual([['g.yaml', 'plugin.mjs'], false]);
-    expect(readFileSync(join(folder, 'g.yaml'), 'utf8')).toBe(given.text);
+  it.each([false, true])(
+    'runs no plug-in and writes nothing when a graph is opened, with --allow-plugins %j',
+    async (allowPlugins) => {
+      const nodes = { raw: SMALL, save: { type: 'image.write', in: { image: 'raw' }, with: { path: 'out/a.tif' } } };
+      const given = draft(nodes, { plugins: ['./plugin.mjs'] });
+      const code = "import { writeFileSync } from 'node:fs'; writeFileSync(new URL('ran', import.meta.url), '');";
+      const folder = folderWith({ 'g.yaml': given.text, 'plugin.mjs': code });
+      const { call } = await editorIn(folder, { allowPlugins, graph: join(folder, 'other.yaml') });
+      const opened = await call('graph.read', { path: 'g.yaml' });
+      expect((await call('graph.check', opened)).problems[0].message).toContain('--allow-plugins');
+      await call('graph.describe', opened);
+      expect((await call('preview.open', { draft: opened, node: 'save' })).value.type).toBe('image');
+      await expect(call('run.start', opened)).rejects.toThrow('--allow-plugins');
+      expect([filesBelow(folder), existsSync(join(folder, 'out'))]).toEqual([['g.yaml', 'plugin.mjs'], false]);
+      expect(readFileSync(join(folder, 'g.yaml'), 'utf8')).toBe(given.text);
+    },
+  );
+
+  it('trusts only the graph that --allow-plugins was given with', () => {
+    const [folder, text] = [folderWith(), ''];
+    const options = { folders: [folder], graph: join(folder, 'g.yaml'), allowPlugins: true };
+    expect(['g.yaml', 'h.yaml'].map((path) => mayLoadPlugins({ path, text }, options))).toEqual([true, false]);
   });
 });
