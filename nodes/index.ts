@@ -21,6 +21,7 @@ export const FAMILIES: Families = {
   laser: devices,
   measure: () => import('./measure/index.js'),
   number: () => import('./number/index.js'),
+  particles: () => import('./particles/index.js'),
   plan: () => import('./plan/index.js'),
   segment: () => import('./segment/index.js'),
   serial: devices,
