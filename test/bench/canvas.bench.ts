@@ -1,5 +1,5 @@
 // Pans a graph of 200 nodes in Chromium, without a GPU, and times each frame.
-import { quantile } from 'd3-array';
+import { quantile, sum } from 'd3-array';
 import { stringify } from 'yaml';
 import { CHROMIUM, launchBrowser, openPage } from '../support/browser.js';
 import { handOn } from '../support/canvas.js';
@@ -46,18 +46,24 @@ if (CHROMIUM) {
   const server = await serveEditor(folderWith({ 'large.yaml': graphText() }), 'large.yaml');
   const browser = await launchBrowser();
   const rows = {};
+  const system = await browser.newBrowserCDPSession();
+  const cpuSeconds = async () =>
+    sum((await system.send('SystemInfo.getProcessInfo')).processInfo, ({ cpuTime }) => cpuTime);
   try {
     for (const deviceScaleFactor of [1, 2]) {
       const { page } = await openPage(browser, server.address, { deviceScaleFactor });
       const hand = handOn(page);
       await hand.button('Preview');
       await hand.waitForMark('n199', /float32/);
-      for (const view of ['as it opens', 'all in view', 'full size']) {
-        if (view === 'all in view') await hand.press('.');
+      for (const view of ['as it opens', 'zoomed to fit', 'full size']) {
+        if (view === 'zoomed to fit') await hand.press('.');
         if (view === 'full size') await hand.click('n112').then(() => hand.press('f'));
+        const before = await cpuSeconds();
         const times = await pan(page);
+        const cpu = (await cpuSeconds()) - before;
         rows[`${view}, pixel ratio ${deviceScaleFactor}`] = {
           'nodes in view': await page.evaluate(() => document.querySelector('.lgraphcanvas').data.visible_nodes.length),
+          'CPU ms a frame': Number(((1000 * cpu) / FRAMES).toFixed(1)),
           'median ms': Number(quantile(times, 0.5).toFixed(1)),
           '95th percentile ms': Number(quantile(times, 0.95).toFixed(1)),
           'longest ms': Number(Math.max(...times).toFixed(1)),

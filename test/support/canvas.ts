@@ -30,7 +30,7 @@ export function handOn(page: Page) {
       await page.waitForFunction(
         ([title, source]) =>
           RegExp(source).test(
-            JSON.stringify(document.querySelector('.lgraphcanvas').data.graph.findNodeByTitle(title)?.mark),
+            JSON.stringify(document.querySelector('.lgraphcanvas')?.data.graph.findNodeByTitle(title)?.mark),
           ),
         [id, pattern.source],
       );

@@ -12,7 +12,7 @@ type Context = CanvasRenderingContext2D;
 const RADIUS = 7;
 const INSET = 11;
 /** Under these scales the small text, and then the names, could not be read. */
-const LEAST_SCALE = { details: 0.42, names: 0.22 };
+const LEAST_SCALE = { details: 0.5, names: 0.22 };
 const STATE_COLOURS = { stale: 'border-strong', running: 'accent', cached: 'success', failed: 'danger' };
 const EYE = new Path2D(ICONS.eye);
 

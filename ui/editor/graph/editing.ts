@@ -8,7 +8,7 @@ import { Store } from '../state/store.js';
 import type { Workspace } from '../state/workspace.js';
 
 /** A graph opens no smaller than this, even if some of it is then out of view. */
-const READABLE_SCALE = 0.45;
+const READABLE_SCALE = 0.55;
 
 export interface Panels {
   readonly left?: 'yaml' | 'list';
