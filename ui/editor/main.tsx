@@ -14,8 +14,8 @@ const connection = new Connection();
 
 Workspace.create(connection).then(
   (workspace) => {
-    render(<Shell connection={connection} workspace={workspace} findings={new Findings(workspace)} />, root);
     attempt(() => startFiles(workspace));
+    render(<Shell connection={connection} workspace={workspace} findings={new Findings(workspace)} />, root);
   },
   (error: Error) => render(<p class="banner">The editor could not start: {error.message}</p>, root),
 );

@@ -23,7 +23,10 @@ nodes:
 const MARKUP = '<img src=x onerror=alert(1)>';
 
 describeIf(CHROMIUM, 'Chromium', 'files and runs in the editor', () => {
-  const folder = folderWith({ 'spots.csv': 'x,y\n1,2\n' });
+  const folder = folderWith({
+    'spots.csv': 'x,y\n1,2\n',
+    'data/make.yaml': `${GRAPH}  plain: { type: image.write, in: { image: blur }, with: { path: plain.npy } }\n`,
+  });
   let server, browser, page, faults, hand;
   const read = (name) => readFileSync(join(folder, name), 'utf8');
   async function open(name, text) {
@@ -48,6 +51,7 @@ describeIf(CHROMIUM, 'Chromium', 'files and runs in the editor', () => {
   }
 
   beforeAll(async () => {
+    scopeflow(folder, 'run', 'data/make.yaml');
     [server, browser] = await Promise.all([serveEditor(folder), launchBrowser()]);
     ({ page, faults } = await openPage(browser, server.address));
     hand = handOn(page);
@@ -56,6 +60,8 @@ describeIf(CHROMIUM, 'Chromium', 'files and runs in the editor', () => {
   afterAll(() => Promise.all([browser?.close(), server?.stop()]));
 
   it('builds a graph from nothing, previews, undoes and saves it, and gets what the command line gets', async () => {
+    const before = filesBelow(folder);
+    await hand.button('Gallery');
     await hand.button('New graph');
     await page.mouse.dblclick(80, 130);
     await hand.answer('simulate');
@@ -68,12 +74,13 @@ describeIf(CHROMIUM, 'Chromium', 'files and runs in the editor', () => {
     await hand.click('gaussian', 'image>');
     await page.locator('.viewer[aria-busy=false] .picture').waitFor();
     await hand.press('Ctrl+z');
+    await page.getByRole('region', { name: 'Preview' }).getByText('gaussian').first().waitFor();
     await hand.drag(await hand.at('gaussian', 'image>'), [700, 170]);
     await hand.answer('image.write');
     await hand.fill('Name', 'save');
     await hand.fill('path', 'made.npy');
     await hand.waitForMark('save', /stale/);
-    expect(filesBelow(folder)).toEqual(['spots.csv']);
+    expect(filesBelow(folder)).toEqual(before);
     await hand.press('Ctrl+s');
     await hand.answer('built');
     await hand.waitForSaved();
@@ -87,19 +94,23 @@ describeIf(CHROMIUM, 'Chromium', 'files and runs in the editor', () => {
     const other = folderWith({ 'built.yaml': read('built.yaml') });
     expect(scopeflow(other, 'run', 'built.yaml').status).toBe(0);
     expect(readFileSync(join(folder, 'made.npy')).equals(readFileSync(join(other, 'made.npy')))).toBe(true);
-    await hand.button('Preview');
   });
 
   it('opens every bundled graph from the gallery, and saves it byte for byte', async () => {
+    const before = filesBelow(folder);
     for (const name of bundledGraphs()) {
       await hand.button('Gallery');
       await page.getByRole('article', { name, exact: true }).getByRole('button', { name: 'Open' }).click();
       await page.locator('.breadcrumb b').getByText(`${name}.yaml`, { exact: true }).waitFor();
       await hand.press('Ctrl+s');
       await hand.answer(`${name}.yaml`);
+      const question = page.getByRole('button', { name: 'Leave as written' });
+      await question.or(page.getByText(`Saved ${name}.yaml`)).waitFor();
+      if (await question.isVisible()) await question.click();
       await hand.waitForText(`Saved ${name}.yaml`);
       expect(readFileSync(join(folder, `${name}.yaml`)).equals(readFileSync(bundledGraphFile(name)))).toBe(true);
     }
+    expect(filesBelow(folder)).toEqual([...before, ...bundledGraphs().map((name) => `${name}.yaml`)].sort());
   });
 
   it('saves one changed parameter as one changed line, among comments, CRLF and unknown nodes', async () => {
@@ -118,19 +129,27 @@ describeIf(CHROMIUM, 'Chromium', 'files and runs in the editor', () => {
     expect(read('one.yaml')).toBe(text.replace('sigma: 2', 'sigma: 3.5'));
   });
 
-  it('marks as stale only what an edit changes after a run', async () => {
-    await open('states.yaml', GRAPH);
+  it('marks as stale, and makes again, only what an edit changes after a run', async () => {
+    await open(
+      'states.yaml',
+      `${GRAPH}  raw: { type: image.write, in: { image: cells }, with: { path: results/raw.tif } }\n`,
+    );
     await runToEnd();
     expect(await hand.mark('blur')).toMatchObject({ state: 'cached', ms: expect.any(Number) });
     await setSigma('1');
     await hand.waitForMark('blur', /stale/);
     expect([(await hand.mark('cells')).state, (await hand.mark('save')).state]).toEqual(['cached', 'stale']);
+    await hand.waitForText('2 files written');
+    await runToEnd();
+    await hand.waitForText('1 file written');
   });
 
   it('opens a bundled graph on data chosen in the file picker', async () => {
     await hand.button('Gallery');
     const isUnsaved = (await page.locator('.tag.unsaved').count()) > 0;
     await page.getByRole('article', { name: 'preprocess' }).getByRole('button', { name: 'My data…' }).click();
+    await page.getByRole('option', { name: 'data' }).click();
+    await page.getByRole('option', { name: 'plain.npy' }).waitFor();
     await page.getByRole('option', { name: 'results' }).click();
     await page.getByRole('option', { name: 'blur.ome.tif' }).dblclick();
     if (isUnsaved) await hand.button('Discard');
@@ -140,17 +159,17 @@ describeIf(CHROMIUM, 'Chromium', 'files and runs in the editor', () => {
 
   it('makes a reader of a dropped image or table, and opens a dropped graph or a result that carries one', async () => {
     await open('empty.yaml', 'scopeflow: 1\nnodes: {}\n');
-    await drop('made.npy');
-    await hand.waitForMark('read', /Y 40 × X 64/);
+    await drop('data/plain.npy');
+    await hand.waitForMark('read', /Y 32 × X 48/);
     await drop('spots.csv');
     await hand.waitForMark('read2', /stale/);
     expect(parse(await hand.text()).nodes.read2.type).toBe('table.read');
-    await drop('states.yaml');
+    await drop('data/make.yaml');
     await hand.button('Discard');
     await hand.waitForMark('blur', /./);
-    expect(await hand.text()).toBe(GRAPH);
+    expect(await hand.text()).toBe(read('data/make.yaml'));
     await hand.open('empty.yaml');
-    await drop('results/blur.ome.tif');
+    await drop('data/results/blur.ome.tif');
     await hand.waitForMark('blur', /stale|cached/);
     expect(parse(await hand.text()).nodes.blur.with.sigma).toBe(2);
   });

@@ -323,6 +323,21 @@ describeIf(CHROMIUM, 'Chromium', 'gestures in the editor', () => {
     expect((await graph()).nodes.binned.mute).toBe(true);
   });
 
+  it('draws every pixel of a dense screen, and finds nodes under the pointer there', async () => {
+    const dense = (await openPage(browser, server.address, { deviceScaleFactor: 2 })).page;
+    const other = handOn(dense);
+    await other.waitForMark('blur', /float32/);
+    const [x, y] = await other.at('binned', '>image');
+    const { data } = decode(await dense.screenshot({ clip: { x, y, width: 1, height: 1 } }));
+    await other.click('blur');
+    expect(data[2] - data[0]).toBeGreaterThan(120);
+    expect(await dense.getByRole('textbox', { name: 'Name' }).inputValue()).toBe('blur');
+    expect(await dense.locator('.lgraphcanvas').evaluate(({ width, clientWidth }) => width / clientWidth)).toBeCloseTo(
+      2,
+    );
+    await dense.context().close();
+  });
+
   it('exports the graph as a picture', async () => {
     await hand.button('File');
     const [download] = await Promise.all([page.waitForEvent('download'), hand.choose('Export as a picture')]);

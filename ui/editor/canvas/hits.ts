@@ -42,7 +42,7 @@ export function wiresThrough({ scene, renderer }: Surface, rect: Rect): { wire: 
 
 export function hitAt(surface: Surface, point: Point): Hit {
   const { scene, scale } = surface;
-  const node = scene.graph.getNodeOnPos(...point, undefined, REACH) as NodeView | null;
+  const node = scene.graph.getNodeOnPos<NodeView>(...point, undefined, REACH);
   if (node) {
     const sockets = scale < 0.3 && !scene.looseWire ? [] : node.sockets.filter((each) => scene.shows(each));
     const [socket] = sockets.toSorted((a, b) => distance(node.placeOf(a), point) - distance(node.placeOf(b), point));

@@ -16,7 +16,7 @@ const LEAST_SCALE = { details: 0.5, names: 0.22 };
 const STATE_COLOURS = { stale: 'border-strong', running: 'accent', cached: 'success', failed: 'danger' };
 const EYE = new Path2D(ICONS.eye);
 
-const switchOf = ({ model: { body } }: NodeView): string | undefined =>
+export const switchOf = ({ model: { body } }: NodeView): string | undefined =>
   body.get('mute') === true ? 'muted' : body.get('bypass') === true ? 'bypassed' : undefined;
 
 function paintBody(context: Context, view: NodeView, scene: Scene, scale: number): void {
@@ -119,13 +119,8 @@ function paintDetails(context: Context, view: NodeView, alphaOf: (socket: Socket
   context.fillStyle = brush.colour('border');
   context.fillRect(1, face.height - NODE.foot, face.width - 2, 1);
   const [problem] = mark.problems;
-  writer(context, 10)(
-    problem ?? mark.summary ?? '',
-    INSET - 3,
-    face.height - 7,
-    inner + 6,
-    problem ? 'danger' : 'muted',
-  );
+  const summary = mark.summary?.replace(/\b([TCZYX]) (\d+)( ×)?/g, '$1$2');
+  writer(context, 10)(problem ?? summary ?? '', INSET - 3, face.height - 7, inner + 6, problem ? 'danger' : 'muted');
 }
 
 /** Draws a node with its corner at the origin, in as much detail as can be seen at the scale. */
@@ -142,7 +137,10 @@ export function paintNode(context: Context, view: NodeView, scene: Scene, scale:
     writer(context, 26, '600')(view.model.id, INSET, 29, view.face.width - 2 * INSET, 'text');
   }
   if (scale < LEAST_SCALE.details && !looseWire) return;
-  for (const socket of view.sockets.filter((each) => scene.shows(each))) {
+  // Those of a collapsed node lie on one another, and a wired one should be on top.
+  for (const socket of view.sockets
+    .filter((each) => scene.shows(each))
+    .sort((a, b) => Number(a.isWired) - Number(b.isWired))) {
     context.globalAlpha = alphaOf(socket);
     paintSocket(context, socket, view);
   }

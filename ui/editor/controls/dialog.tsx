@@ -31,7 +31,7 @@ export function Dialog({ title, children, buttons, isWide, onClose, onSubmit }: 
   );
 }
 
-/** Gives the choice that the user makes, or nothing on Cancel. The last is the one that Enter makes. */
+/** Gives the choice that the user makes, or nothing on Cancel. Enter makes the last of several; one alone destroys something. */
 export function ask<const Choice extends string>(
   title: string,
   message: string,
@@ -39,7 +39,11 @@ export function ask<const Choice extends string>(
 ): Promise<Choice | undefined> {
   return overlays.show<Choice>((close) => {
     const buttons = choices.map((choice, index) => (
-      <Button key={choice} kind={index === choices.length - 1 ? 'primary' : undefined} onClick={() => close(choice)}>
+      <Button
+        key={choice}
+        kind={choices.length === 1 ? 'danger' : index === choices.length - 1 ? 'primary' : undefined}
+        onClick={() => close(choice)}
+      >
         {choice}
       </Button>
     ));

@@ -14,6 +14,8 @@ export interface PickRequest {
   readonly title: string;
   /** `data` also takes the folder itself, or a pattern. */
   readonly purpose: 'open' | 'save' | 'data';
+  /** In place of the purpose's own. */
+  readonly button?: string;
   /** The kinds of file to list; by default all. */
   readonly kinds?: readonly FileKind[];
   /** The path to start at. */
@@ -58,7 +60,7 @@ function Entry({
   );
 }
 
-function FilePicker({ connection, title, purpose, kinds, from, close }: PickerProps): JSX.Element {
+function FilePicker({ connection, title, purpose, button, kinds, from, close }: PickerProps): JSX.Element {
   const [listing, setListing] = useState<FolderListing>();
   const [roots, setRoots] = useState<readonly string[]>([]);
   const [name, setName] = useState(purpose === 'save' && from ? nameOf(from) : '');
@@ -98,7 +100,7 @@ function FilePicker({ connection, title, purpose, kinds, from, close }: PickerPr
   }
 
   const entries = listing?.entries.filter(({ kind }) => kind === 'folder' || !kinds || kinds.includes(kind));
-  const choose = purpose === 'data' && name === '' ? 'Choose this folder' : BUTTONS[purpose];
+  const choose = purpose === 'data' && name === '' ? 'Choose this folder' : (button ?? BUTTONS[purpose]);
   return (
     <Dialog
       title={title}

@@ -10,9 +10,10 @@ export interface TextFieldProps {
   readonly disabled?: boolean;
   readonly isInvalid?: boolean;
   readonly isMultiline?: boolean;
+  /** One line that is folded, so that all of it shows. */
+  readonly wraps?: boolean;
   readonly class?: string;
-  /** The id of a `datalist`. */
-  readonly list?: string;
+
   /** Called on Enter and on leaving. If it throws, the text stays, with the error's message under it. */
   readonly onChange: (text: string) => void;
   readonly onPointerDown?: (event: PointerEvent) => void;
@@ -28,7 +29,7 @@ export function TextField(props: TextFieldProps): JSX.Element {
   const pending = typed?.error && typed.over !== value ? undefined : typed;
   const commit = (text: string): boolean => {
     try {
-      if (text !== value && (pending || text !== value.replace(/[\r\n]/g, ''))) onChange(text);
+      if (text !== value) onChange(text);
       setTyped(undefined);
       return true;
     } catch (error) {
@@ -54,6 +55,7 @@ export function TextField(props: TextFieldProps): JSX.Element {
         input.blur();
         setTyped(undefined);
       } else if (event.key === 'Enter' && !isMultiline) {
+        if (props.wraps) event.preventDefault();
         if (commit(input.value)) input.select();
       } else if (onArrow && (event.key === 'ArrowUp' || event.key === 'ArrowDown')) {
         event.preventDefault();
@@ -65,10 +67,10 @@ export function TextField(props: TextFieldProps): JSX.Element {
   return (
     <div class={`text-field ${props.class ?? ''}`}>
       <div class="input">
-        {isMultiline ? (
-          <textarea rows={2} {...shared} />
+        {isMultiline || props.wraps ? (
+          <textarea rows={isMultiline ? 2 : 1} {...shared} />
         ) : (
-          <input type="text" autocomplete="off" list={props.list as string} {...shared} />
+          <input type="text" autocomplete="off" {...shared} />
         )}
         {unit && <span class="unit">{unit}</span>}
       </div>

@@ -49,7 +49,7 @@ export function extractSubgraph(graph: GraphModel, selection: Iterable<string>, 
   );
   const used = [...leaving.map(({ from }) => from).filter(carries), ...exported.map(([, outlet]) => outlet)];
 
-  let child = excerptOf(graph, ids);
+  let child = excerptOf(graph, ids).set(['plugins'], graph.get('plugins'));
   const params = child.section('params');
   const inputs = namesFor(
     entering.map(({ from }) => from).filter(carries),

@@ -56,7 +56,8 @@ export function GraphForm({ editing }: { editing: Editing }): JSX.Element {
     <Field label={label}>
       <TextField
         label={label}
-        isMultiline
+        wraps
+        isMultiline={key === 'description'}
         value={asText(open.graph.get(key)) ?? ''}
         onChange={(typed) => open.edit(open.graph.set([key], typed.trim() || undefined))}
       />

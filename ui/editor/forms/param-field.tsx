@@ -70,6 +70,7 @@ export function ParamField(props: ParamFieldProps): JSX.Element {
     const path = await pickFile(workspace.connection, {
       title: `${id}: ${name}`,
       purpose,
+      button: 'Choose',
       from: value === undefined || hasPlaceholder(value) ? undefined : from,
     });
     return path && workspace.pathInNode(path);

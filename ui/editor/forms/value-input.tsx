@@ -112,6 +112,7 @@ export function ValueInput({
     <div class="row top">
       <TextField
         {...common}
+        wraps
         value={shownText(value, schema)}
         isMultiline={typeof value === 'string' && value.includes('\n')}
         onChange={(text) => onChange(typedValue(text, schema))}

@@ -12,6 +12,7 @@ import { chooseAndOpen, openFile, openRecord } from '../state/files.js';
 import type { OpenGraph } from '../state/open-graph.js';
 import { nameOf, relativeTo } from '../state/paths.js';
 import { forgetWork, type KeptRecord, unsavedWork } from '../state/recovery.js';
+import { useStore } from '../state/store.js';
 import { newRecord, type Workspace } from '../state/workspace.js';
 import './gallery.css';
 import { Sketch } from './sketch.js';
@@ -71,7 +72,8 @@ function Card({ workspace, entry }: { workspace: Workspace; entry: GalleryEntry 
 
 function Unsaved({ workspace }: { workspace: Workspace }): JSX.Element {
   const [, setCount] = useState(0);
-  const records = unsavedWork().filter(({ id }) => !workspace.trail.some((open) => open.id === id));
+  const { trail } = useStore(workspace);
+  const records = unsavedWork().filter(({ id }) => !trail.some((open) => open.id === id));
   async function discard({ id }: KeptRecord): Promise<void> {
     if (await ask('Discard the unsaved work?', 'It cannot be brought back.', ['Discard'])) forgetWork(id);
     setCount((count) => count + 1);
@@ -93,7 +95,7 @@ function Unsaved({ workspace }: { workspace: Workspace }): JSX.Element {
 }
 
 /** The opening view: the bundled graphs, and the ways to one's own. */
-export function Gallery({ connection, workspace }: ViewProps): JSX.Element {
+export function Gallery({ connection, workspace, isShown }: ViewProps): JSX.Element {
   const [entries, setEntries] = useState<GalleryEntry[]>([]);
   useEffect(() => attempt(async () => setEntries(await connection.call('gallery.list'))), [connection]);
   const ordered = entries.toSorted((a, b) => Number(b.name === 'demo') - Number(a.name === 'demo'));
@@ -114,7 +116,7 @@ export function Gallery({ connection, workspace }: ViewProps): JSX.Element {
             New graph
           </Button>
         </header>
-        <Unsaved workspace={workspace} />
+        {isShown && <Unsaved workspace={workspace} />}
         <div class="cards">
           {ordered.map((entry) => (
             <Card key={entry.name} workspace={workspace} entry={entry} />

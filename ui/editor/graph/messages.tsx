@@ -24,7 +24,10 @@ function LastRun({ run, folder }: { run: RunStatus; folder: string }): JSX.Eleme
     <details class={`last-run ${run.phase}`}>
       <summary role="status">
         <Icon name={run.phase === 'done' ? 'check' : run.phase === 'failed' ? 'warning' : 'stop'} />
-        {ENDINGS[run.phase]} {formatTime(run.elapsedMs)}; {counted(run.files.length, 'file')} written
+        {ENDINGS[run.phase]} {formatTime(run.elapsedMs)};{' '}
+        {run.phase === 'done' && run.files.length === 0
+          ? 'no file needed writing'
+          : `${counted(run.files.length, 'file')} written`}
         {run.files.length > 0 && <Icon name="down" />}
       </summary>
       {run.files.slice(0, MOST_LISTED).map((file) => (

@@ -1,4 +1,5 @@
 import type { JSX } from 'preact';
+import { switchOf } from '../canvas/paint-node.js';
 import type { Editing } from './editing.js';
 
 /** The nodes for the keyboard and for screen readers. With the form, it can do all that the canvas can but move them. */
@@ -20,8 +21,9 @@ export function NodeList({ editing }: { editing: Editing }): JSX.Element {
   return (
     <div class="node-list" role="listbox" aria-label="Nodes" aria-multiselectable>
       {nodes.map(({ id, type }, index) => {
-        const mark = surface.scene.nodes.get(id)?.mark;
-        const state = mark?.problems.length ? 'failed' : mark?.state;
+        const view = surface.scene.nodes.get(id);
+        const isWrong = view && view.mark.problems.length > 0 && view.mark.state !== 'failed';
+        const state = isWrong ? 'problem' : view && (switchOf(view) ?? view.mark.state);
         return (
           <button
             type="button"

@@ -8,6 +8,7 @@ import { navigation } from '../shell/navigation.js';
 import type { GraphRecord, OpenGraph } from './open-graph.js';
 import { folderOf, joined, nameOf, relativeTo } from './paths.js';
 import { forgetWork, unsavedWork } from './recovery.js';
+import { recall, remember } from './storage.js';
 import { newRecord, type Workspace } from './workspace.js';
 
 export function download(name: string, content: Blob): void {
@@ -154,16 +155,22 @@ async function lookAtDisk(workspace: Workspace): Promise<void> {
   }
 }
 
-/** Opens what the command line named, unless this tab had work open, and from then on notices changes on disk. */
+/** Opens what the command line named, unless the page was only reloaded, and from then on notices changes on disk. */
 export async function startFiles(workspace: Workspace): Promise<void> {
-  const { connection, start, open } = workspace;
+  const { connection, start } = workspace;
   connection.on('graph.changed', ({ path, version }) => attempt(() => onDiskChange(workspace, path, version)));
   connection.on('state', (state) => state === 'open' && attempt(() => lookAtDisk(workspace)));
   addEventListener(
     'beforeunload',
     (event) => workspace.trail.some(({ isUnsaved }) => isUnsaved) && event.preventDefault(),
   );
-  if (start.graph === undefined || open.file.path !== undefined || open.isUnsaved) return lookAtDisk(workspace);
+  const command = JSON.stringify([start.folders, start.graph]);
+  if (recall('command', 'sessionStorage') === command) return lookAtDisk(workspace);
+  remember('command', command, 'sessionStorage');
+  // What this tab had open belongs to another start. If it is unsaved, the gallery offers it.
+  workspace.replace(0, newRecord(), { keepsUnsaved: true });
+  navigation.show(start.graph === undefined ? 'Gallery' : 'Graph');
+  if (start.graph === undefined) return;
   const { version } = await connection.call('graph.watch', { path: start.graph });
   await (version === null ? openRecord(workspace, newRecord({ path: start.graph })) : openFile(workspace, start.graph));
 }

@@ -46,6 +46,8 @@ export class Findings extends Store {
     connection.on('run.status', follow);
     connection.on('graph.changed', () => this.refresh());
     connection.on('preview.learnt', () => this.refresh());
+    // Data and subgraphs may have changed while the user was elsewhere.
+    addEventListener('focus', () => this.refresh());
     connection.on('state', (state) => {
       if (state === 'open') return this.refresh();
       this.run = undefined;

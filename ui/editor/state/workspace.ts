@@ -86,8 +86,8 @@ export class Workspace extends Store {
   }
 
   /** Closes the graphs from `depth` inwards, saved or not, and opens the record there if one is given. */
-  replace(depth: number, record?: GraphRecord): void {
-    for (const { id } of this.trail.slice(depth)) forgetWork(id);
+  replace(depth: number, record?: GraphRecord, { keepsUnsaved = false } = {}): void {
+    if (!keepsUnsaved) for (const { id } of this.trail.slice(depth)) forgetWork(id);
     this.trail = [...this.trail.slice(0, depth), ...(record ? [this.#load(record)] : [])];
     this.changed();
   }
