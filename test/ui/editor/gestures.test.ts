@@ -253,6 +253,25 @@ describeIf(CHROMIUM, 'Chromium', 'gestures in the editor', () => {
     expect((await graph()).nodes.blur.with).toBeUndefined();
   });
 
+  it('makes a parameter one of the graph, whose value is saved only as its default', async () => {
+    await hand.click('binned');
+    await hand.button('More for factor');
+    await hand.choose('Make it a parameter of the graph');
+    const promoted = await hand.text();
+    await hand.fill('Value of factor', '4');
+    await hand.waitForMark('binned', /Y 8 × X 12/);
+    expect(await hand.text()).toBe(promoted);
+    await hand.click('cells', [60, 260]);
+    await hand.button('Make default');
+    await hand.fill('Name of the output image', 'small');
+    const { params, nodes, outputs } = await graph();
+    expect([params.factor.default, nodes.binned.with, outputs]).toEqual([
+      4,
+      { factor: '${factor}' },
+      { small: 'binned' },
+    ]);
+  });
+
   it('zooms at the pointer, pans with Space or the middle button, fits and lays out', async () => {
     const [start, other] = [await hand.at('blur', [0, 0]), await hand.at('cells', [0, 0])];
     const pointer = start.map(Math.round);

@@ -13,7 +13,7 @@ const RADIUS = 7;
 const INSET = 11;
 /** Under these scales the small text, and then the names, could not be read. */
 const LEAST_SCALE = { details: 0.5, names: 0.22 };
-const STATE_COLOURS = { stale: 'border-strong', running: 'accent', cached: 'success', failed: 'danger' };
+const STATE_COLOURS = { stale: 'muted', running: 'accent', cached: 'success', failed: 'danger' };
 const EYE = new Path2D(ICONS.eye);
 
 export const switchOf = ({ model: { body } }: NodeView): string | undefined =>
@@ -34,13 +34,13 @@ function paintBody(context: Context, view: NodeView, scene: Scene, scale: number
   context.fill();
   outline(isCollapsed ? RADIUS : [RADIUS, RADIUS, 0, 0], NODE.head);
   context.fillStyle = brush.portColour(type);
-  context.globalAlpha = alpha * 0.17;
+  context.globalAlpha = alpha * (scale < LEAST_SCALE.names ? 0.6 : 0.17);
   context.fill();
   context.globalAlpha = alpha;
   outline(RADIUS, height);
   const isRunning = view.mark.state === 'running';
   context.strokeStyle = brush.colour(isSelected || isRunning ? 'accent' : isWrong ? 'danger' : 'border-strong');
-  context.lineWidth = isSelected ? Math.max(2, 1.5 / scale) : isWrong ? 1.5 : 1;
+  context.lineWidth = isSelected ? Math.max(2, 1.5 / scale) : isWrong || isRunning ? Math.max(1.5, 1 / scale) : 1;
   if (!view.model.signature || switchOf(view)) context.setLineDash([5, 4]);
   context.stroke();
   context.setLineDash([]);

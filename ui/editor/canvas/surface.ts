@@ -1,7 +1,7 @@
 import type { Point } from '../../../engine/graph/layout.js';
 import type { Place } from '../controls/overlays.js';
 import type { Rect } from '../document/layout.js';
-import { contains } from '../document/placement.js';
+import { boundsOf, contains } from '../document/placement.js';
 import { theme } from '../shell/theme.js';
 import { brush } from './brush.js';
 import { createRenderer, type Renderer } from './litegraph.js';
@@ -10,7 +10,7 @@ import { paintNode } from './paint-node.js';
 import { paintGround, paintOverNodes, paintUnderNodes } from './paint-scene.js';
 import { Scene } from './scene.js';
 
-const SCALE = { least: 0.04, most: 2.5 };
+const SCALE = { least: 0.04, readable: 0.55, most: 2.5 };
 const MARGIN = 28;
 const PICTURE = { scale: 2, mostSide: 16_000, mostPixels: 64e6 };
 
@@ -89,22 +89,37 @@ export class Surface {
     this.viewport = { scale, offset: [(clientX - left) / scale - x, (clientY - top) / scale - y] };
   }
 
-  /** Shows all of a rectangle; or its left part, if that would take a scale under `least`. */
-  fit(rect: Rect, least = SCALE.least, most = 1): void {
+  /** Shows all of a rectangle, at no more than a scale. */
+  fit(rect: Rect, most = 1): void {
     const [[x, y, width, height], [across, down]] = [rect, this.#size];
-    const scale = Math.max(
-      least,
-      Math.min(most, (across - 2 * MARGIN) / (width || 1), (down - 2 * MARGIN) / (height || 1)),
-    );
-    const left = Math.max(MARGIN / scale, (across / scale - width) / 2);
-    this.viewport = { scale, offset: [left - x, (down / scale - height) / 2 - y] };
-    this.#fitted = () => this.fit(rect, least, most);
+    const room = Math.min((across - 2 * MARGIN) / (width || 1), (down - 2 * MARGIN) / (height || 1));
+    const scale = Math.max(SCALE.least, Math.min(most, room));
+    this.viewport = { scale, offset: [(across / scale - width) / 2 - x, (down / scale - height) / 2 - y] };
+    this.#fitted = () => this.fit(rect, most);
+  }
+
+  /** Shows the whole graph; or where it starts, if it would then be too small to read. */
+  showStart(): void {
+    const { bounds, nodes } = this.scene;
+    const [across, down] = this.#size.map((length) => length / SCALE.readable);
+    this.fit(bounds);
+    if (this.scale < SCALE.readable && nodes.size > 0) {
+      const first = [...nodes.values()].map(({ rect }) => rect).filter(([x]) => x < bounds[0] + across / 2);
+      const [, y, , height] = first.length > 0 ? boundsOf(first) : bounds;
+      const margin = MARGIN / SCALE.readable;
+      const offset: Point = [
+        Math.max(margin, (across - bounds[2]) / 2) - bounds[0],
+        Math.max(margin, (down - height) / 2) - y,
+      ];
+      this.viewport = { scale: SCALE.readable, offset };
+    }
+    this.#fitted = () => this.showStart();
   }
 
   /** Moves the view only if a rectangle is out of it, or too small to read. */
   reveal(rect: Rect): void {
     const scale = Math.max(this.scale, 0.7);
-    if (!contains(this.area, rect) || scale > this.scale) this.fit(rect, SCALE.least, scale);
+    if (!contains(this.area, rect) || scale > this.scale) this.fit(rect, scale);
   }
 
   /** Keeps the view as it is from now on, whatever the size. */

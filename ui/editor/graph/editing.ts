@@ -7,9 +7,6 @@ import { recall, remember } from '../state/storage.js';
 import { Store } from '../state/store.js';
 import type { Workspace } from '../state/workspace.js';
 
-/** A graph opens no smaller than this, even if some of it is then out of view. */
-const READABLE_SCALE = 0.55;
-
 export interface Panels {
   readonly left?: 'yaml' | 'list';
   readonly hasViewer: boolean;
@@ -74,7 +71,7 @@ export class Editing extends Store {
       if (this.#shown) this.#viewports.set(this.#shown, surface.viewport);
       const viewport = this.#viewports.get(open);
       if (viewport) surface.viewport = viewport;
-      else surface.fit(surface.scene.bounds, READABLE_SCALE);
+      else surface.showStart();
       [this.#shown, this.sought] = [open, undefined];
     }
     const { messages } = findings;

@@ -1,5 +1,7 @@
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import type { RunStatus } from '../../protocol/runs.js';
+import { Button } from '../controls/button.js';
 import { Icon } from '../controls/icon.js';
 import { sentence } from '../controls/notices.js';
 import type { Message } from '../state/findings.js';
@@ -21,7 +23,7 @@ function placeOf({ node, file, line }: Message): string | undefined {
 
 function LastRun({ run, folder }: { run: RunStatus; folder: string }): JSX.Element {
   return (
-    <details class={`last-run ${run.phase}`}>
+    <details class={`grow last-run ${run.phase}`}>
       <summary role="status">
         <Icon name={run.phase === 'done' ? 'check' : run.phase === 'failed' ? 'warning' : 'stop'} />
         {ENDINGS[run.phase]} {formatTime(run.elapsedMs)};{' '}
@@ -40,7 +42,8 @@ function LastRun({ run, folder }: { run: RunStatus; folder: string }): JSX.Eleme
 /** Under the canvas: what is wrong, each a link to its place, and how the last run ended. */
 export function Messages({ editing }: { editing: Editing }): JSX.Element {
   const { findings, workspace } = editing;
-  const run = findings.isRunning ? undefined : findings.ownRun;
+  const [dismissed, dismiss] = useState<RunStatus>();
+  const run = findings.isRunning || findings.ownRun === dismissed ? undefined : findings.ownRun;
   const known = findings.messages;
   const others = (run?.errors ?? []).filter(({ message }) => !known.some((each) => message.endsWith(each.message)));
   const messages: Message[] = [
@@ -49,7 +52,12 @@ export function Messages({ editing }: { editing: Editing }): JSX.Element {
   ];
   return (
     <div class="messages" role="region" aria-label="Messages">
-      {run && <LastRun run={run} folder={workspace.start.folder} />}
+      {run && (
+        <div class="row top">
+          <LastRun run={run} folder={workspace.start.folder} />
+          <Button icon="close" title="Hide how the run ended" onClick={() => dismiss(run)} />
+        </div>
+      )}
       {messages.slice(0, MOST_LISTED).map((message, index) => (
         <button type="button" class="message" key={index} onClick={() => editing.goTo(message)}>
           <Icon name="warning" />
