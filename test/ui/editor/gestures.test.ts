@@ -247,6 +247,8 @@ describeIf(CHROMIUM, 'Chromium', 'gestures in the editor', () => {
     expect(await hand.text()).toBe(GRAPH);
     await hand.fill('sigma', '1e-4');
     expect((await graph()).nodes.blur.with.sigma).toBe(1e-4);
+    await hand.press('Ctrl+z');
+    expect(await hand.text()).toBe(GRAPH);
     await hand.fill('sigma', '-1');
     await hand.waitForText('must be a number from 0 to 1000');
     await hand.button('Reset sigma');

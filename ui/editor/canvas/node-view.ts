@@ -2,7 +2,7 @@ import type { Point } from '../../../engine/graph/layout.js';
 import type { NodeRun } from '../../protocol/runs.js';
 import type { Rect } from '../document/layout.js';
 import { AFTER, type GraphModel, keyOf, type NodeModel, type Outlet } from '../document/model.js';
-import { NODE, type Shape } from '../document/shape.js';
+import { FIRST_PORT, NODE, type Shape } from '../document/shape.js';
 import { LGraphNode } from './litegraph.js';
 
 /** A port as it is drawn. It is also one of litegraph's slots. */
@@ -45,7 +45,7 @@ export class NodeView extends LGraphNode {
     const socket = (port: string, row: number, isInput: boolean): Socket => {
       const end = { node: model.id, port };
       const declared = isInput ? graph.inputPort(end) : graph.outputPort(end);
-      const y = port === AFTER ? 11 : face.isCollapsed ? 27 : NODE.head + NODE.padding + (row + 0.5) * NODE.portRow;
+      const y = port === AFTER ? 11 : face.isCollapsed ? 27 : FIRST_PORT + row * NODE.portRow;
       return {
         ...end,
         isInput,

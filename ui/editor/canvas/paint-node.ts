@@ -19,6 +19,21 @@ const EYE = new Path2D(ICONS.eye);
 export const switchOf = ({ model: { body } }: NodeView): string | undefined =>
   body.get('mute') === true ? 'muted' : body.get('bypass') === true ? 'bypassed' : undefined;
 
+function statusOf(view: NodeView): string {
+  const { state, progress, ms } = view.mark;
+  if (state === 'running') return progress === undefined ? 'running' : `${Math.round(100 * progress)}%`;
+  return switchOf(view) ?? (state === 'cached' && ms !== undefined ? formatTime(ms) : '');
+}
+
+/** Only the name and the state, in letters that can be read from afar. */
+function paintFromAfar(context: Context, view: NodeView): void {
+  const { model, face, mark } = view;
+  const [status, width] = [mark.problems.length > 0 ? 'problem' : statusOf(view), face.width - 2 * INSET];
+  const colour = mark.problems.length > 0 ? 'danger' : STATE_COLOURS[mark.state ?? 'stale'];
+  writer(context, 26, '600')(model.id, INSET, 29, width, 'text');
+  if (status && !face.isCollapsed) writer(context, 24)(status, INSET, NODE.head + 32, width, colour);
+}
+
 function paintBody(context: Context, view: NodeView, scene: Scene, scale: number): void {
   const { width, height, isCollapsed } = view.face;
   const [isSelected, isWrong] = [scene.selection.has(view.model.id), view.mark.problems.length > 0];
@@ -73,9 +88,7 @@ function paintHead(context: Context, view: NodeView, scene: Scene): void {
   const state = mark.problems.length > 0 ? 'failed' : mark.state;
   const isPreviewed = scene.preview?.node === model.id;
   writer(context, 13, '600')(model.id, INSET, 17, face.width - (isPreviewed ? 58 : 38), 'text');
-  const progress = mark.state === 'running' ? `${Math.round(100 * (mark.progress ?? 0))}%` : undefined;
-  const status =
-    switchOf(view) ?? progress ?? (mark.state === 'cached' && mark.ms !== undefined ? formatTime(mark.ms) : '');
+  const status = statusOf(view);
   const write = writer(context, 11);
   const type = model.isInput ? 'input' : isSubgraph(model.type) ? `▸ ${model.type}` : model.type;
   write(type, INSET, 32, face.width - 2 * INSET - (status ? 52 : 0), 'muted');
@@ -134,7 +147,7 @@ export function paintNode(context: Context, view: NodeView, scene: Scene, scale:
     paintHead(context, view, scene);
     if (!view.face.isCollapsed) paintDetails(context, view, alphaOf);
   } else if (scale >= LEAST_SCALE.names) {
-    writer(context, 26, '600')(view.model.id, INSET, 29, view.face.width - 2 * INSET, 'text');
+    paintFromAfar(context, view);
   }
   if (scale < LEAST_SCALE.details && !looseWire) return;
   // Those of a collapsed node lie on one another, and a wired one should be on top.

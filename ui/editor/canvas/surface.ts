@@ -103,7 +103,8 @@ export class Surface {
     const { bounds, nodes } = this.scene;
     const [across, down] = this.#size.map((length) => length / SCALE.readable);
     this.fit(bounds);
-    if (this.scale < SCALE.readable && nodes.size > 0) {
+    if (nodes.size === 0) this.viewport = { scale: 1, offset: [0, 0] };
+    if (this.scale < SCALE.readable) {
       const first = [...nodes.values()].map(({ rect }) => rect).filter(([x]) => x < bounds[0] + across / 2);
       const [, y, , height] = first.length > 0 ? boundsOf(first) : bounds;
       const margin = MARGIN / SCALE.readable;

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 
 export interface TextFieldProps {
   /** Its name, for screen readers. */
@@ -21,10 +21,11 @@ export interface TextFieldProps {
   readonly onArrow?: (event: KeyboardEvent, text: string) => void;
 }
 
-/** Text that takes effect when it is whole. Escape takes back what was typed. */
+/** Text that takes effect when it is whole. Enter and Escape leave the field, so that the shortcuts work again. */
 export function TextField(props: TextFieldProps): JSX.Element {
   const { label, value, unit, isMultiline, onChange, onArrow } = props;
   const [typed, setTyped] = useState<{ text: string; over: string; error?: string }>();
+  const isLeaving = useRef(false);
   // A refused text gives way once the value changes by other means.
   const pending = typed?.error && typed.over !== value ? undefined : typed;
   const commit = (text: string): boolean => {
@@ -45,18 +46,22 @@ export function TextField(props: TextFieldProps): JSX.Element {
     disabled: props.disabled,
     spellcheck: false,
     onInput: (event: Event) => setTyped({ text: (event.target as HTMLInputElement).value, over: value }),
-    onBlur: (event: Event) => void (pending && commit((event.target as HTMLInputElement).value)),
+    onBlur: (event: Event) => void (pending && !isLeaving.current && commit((event.target as HTMLInputElement).value)),
     onPointerDown: props.onPointerDown,
     onKeyDown(event: KeyboardEvent) {
       const input = event.target as HTMLInputElement;
       if (event.isComposing) return;
-      if (event.key === 'Escape') {
-        input.value = value;
+      const leave = (): void => {
+        isLeaving.current = true;
         input.blur();
+        isLeaving.current = false;
+      };
+      if (event.key === 'Escape') {
         setTyped(undefined);
+        leave();
       } else if (event.key === 'Enter' && !isMultiline) {
         if (props.wraps) event.preventDefault();
-        if (commit(input.value)) input.select();
+        if (commit(input.value)) leave();
       } else if (onArrow && (event.key === 'ArrowUp' || event.key === 'ArrowDown')) {
         event.preventDefault();
         onArrow(event, input.value);

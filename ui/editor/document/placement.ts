@@ -1,7 +1,7 @@
-import { layOut, type Point } from '../../../engine/graph/layout.js';
+import { type Box, layOut, type Point } from '../../../engine/graph/layout.js';
 import { annotationsOf, moveNodes, type Rect, setAnnotation, setReroutes } from './layout.js';
 import type { GraphModel } from './model.js';
-import { shapesOf } from './shape.js';
+import { FIRST_PORT, shapesOf } from './shape.js';
 
 const GAP = 48;
 const FRAME = { margin: 20, head: 32 };
@@ -38,13 +38,23 @@ export function frameAround(rects: readonly Rect[]): Rect {
   return [x - margin, y - margin - head, width + 2 * margin, height + 2 * margin + head];
 }
 
+/** The layout lines boxes up by their middles. Each box is centred on its first port, so that chains run straight. */
 function laidOut(graph: GraphModel, ids: ReadonlySet<string>, [left, top]: Point): Map<string, Point> {
-  const boxes = new Map([...shapesOf(graph)].filter(([id]) => ids.has(id)));
-  const corners = layOut(
-    boxes,
-    graph.wires.map(({ from, to }) => [from.node, to.node]),
+  const shapes = [...shapesOf(graph)].filter(([id]) => ids.has(id));
+  const boxes = new Map(
+    shapes.map(([id, { width, height }]) => [
+      id,
+      { width, height: Math.max(2 * FIRST_PORT, 2 * (height - FIRST_PORT)) },
+    ]),
   );
-  return new Map([...corners].map(([id, [x, y]]) => [id, [x + left, y + top]]));
+  const links = graph.wires.map(({ from, to }) => [from.node, to.node] as const);
+  const corners = [...layOut(boxes, links)].map(([id, [x, y]]) => ({
+    id,
+    x,
+    y: y + (boxes.get(id) as Box).height / 2,
+  }));
+  const highest = Math.min(...corners.map(({ y }) => y));
+  return new Map(corners.map(({ id, x, y }) => [id, [x + left, y - highest + top]]));
 }
 
 /** Places for the nodes that have none, below those that have. */

@@ -6,6 +6,8 @@ import { renderInline } from './render.js';
 import { asMapping, asText } from './value.js';
 
 export const NODE = { width: 184, head: 40, portRow: 20, textRow: 16, foot: 22, padding: 4 };
+/** How far down a node its first ports are. */
+export const FIRST_PORT = NODE.head + NODE.padding + NODE.portRow / 2;
 const MOST_PARAMS = 3;
 
 export interface Shape extends Box {

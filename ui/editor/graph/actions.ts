@@ -136,8 +136,7 @@ export const VIEWING = actions({
     when: ({ open }) => open.preview !== undefined,
     run({ open }) {
       const [node = open.preview?.node as string] = open.selectedNodes;
-      const isOther = node !== open.preview?.node;
-      open.showPreview(isOther ? { node } : open.preview, isOther || !open.isPreviewPinned);
+      open.showPreview(node === open.preview?.node ? open.preview : { node }, !open.isPreviewPinned);
     },
   },
   viewer: {

@@ -13,7 +13,7 @@ import { AFTER, freshName, type GraphModel, type Wire } from '../document/model.
 import { addNode, checkName, idFor, renameNode } from '../document/nodes.js';
 import { frameAround, overlaps, rectsOf } from '../document/placement.js';
 import { Refusal } from '../document/refusal.js';
-import { NODE } from '../document/shape.js';
+import { FIRST_PORT, NODE } from '../document/shape.js';
 import { extractSubgraph } from '../document/subgraph.js';
 import type { Mapping } from '../document/value.js';
 import { connect, inletFor, outletFor, splice } from '../document/wires.js';
@@ -74,7 +74,7 @@ export const addAt = (editing: Editing, corner: Point): Promise<void> =>
 export function addAtWireEnd(editing: Editing, fixed: Socket, [x, y]: Point): Promise<void> {
   const { isInput, type, port } = fixed;
   const hint = port === AFTER || !type ? 'Search nodes' : `Nodes that ${isInput ? 'give' : 'take'} the type ${type}`;
-  const corner: Point = [isInput ? x - NODE.width : x, y - NODE.head - NODE.padding - NODE.portRow / 2];
+  const corner: Point = [isInput ? x - NODE.width : x, y - FIRST_PORT];
   return search(
     editing,
     corner,

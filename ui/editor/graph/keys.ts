@@ -37,7 +37,8 @@ export function listenForKeys(editing: Editing): void {
       .flatMap((group) => Object.values(group))
       .find((each) => each.keys?.includes(keys));
     if (!action) return;
-    if (isField(event.target)) {
+    const isChoosing = event.target instanceof HTMLSelectElement && keys.startsWith('Ctrl');
+    if (isField(event.target) && !isChoosing) {
       if (action !== FILES.save) return;
       event.target.blur();
       event.target.focus();
