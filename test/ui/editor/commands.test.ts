@@ -105,6 +105,11 @@ describe('commands on a graph', () => {
     expect(after((graph) => renameNode(graph, 'blur', 'soft'))).toBe(GRAPH.replaceAll('blur', 'soft'));
   });
 
+  it('make a whole graph of an empty file', () => {
+    const text = after((graph) => addNode(graph, 'a', 'image.simulate'), '# To do\n');
+    expect(text).toBe('# To do\nscopeflow: 1\nnodes:\n  a:\n    type: image.simulate\n');
+  });
+
   it('quote a name that would read as a number', async () => {
     const graph = await graphOf(after((each) => renameNode(each, 'blur', '007')));
     expect(graph.nodes.map(({ id }) => id)).toEqual(['cells', '007', 'binned', 'stats']);

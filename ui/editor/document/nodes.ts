@@ -19,7 +19,7 @@ export function idFor(graph: GraphModel, type: string): string {
 }
 
 export const addNode = (graph: GraphModel, id: string, type: string, params?: Mapping): GraphModel =>
-  graph.set(['nodes', id], mapping({ type, with: params }));
+  graph.set(['scopeflow'], graph.get('scopeflow') ?? 1).set(['nodes', id], mapping({ type, with: params }));
 
 export const setParam = (graph: GraphModel, id: string, name: string, value: Value | undefined): GraphModel =>
   graph.set(['nodes', id, 'with', name], value);
