@@ -5,12 +5,15 @@ import { Rows } from '../../engine/formats/tables/rows.js';
 import { type Line, lineHolding, type Scan } from './scan.js';
 import { badCell, isEmpty, readNumber, textRows } from './text.js';
 
+/** A spreadsheet's error is a bad cell. As a comment it would take the rest of its line along, or the whole. */
+const COMMENT = /#(?!VALUE!|DIV\/0!|N\/A|REF!|NUM!|NAME\?|NULL!).*|^sep=.$/s;
+
 export function openGrid(file: string, bytes: Buffer): Scan {
   if (bytes.subarray(0, 4096).includes(0))
     throw new ScopeflowError(
       'no lines found, as it is not text; give the folder of a scan, or open it with image.read',
     );
-  const texts = Array.from(textRows(bytes), ({ text }) => text.replace(/#.*/s, ''));
+  const texts = Array.from(textRows(bytes), ({ text }) => text.replace(COMMENT, ''));
   const filled = texts.filter((text) => text.trim() !== '');
   const separators = filled.every((text) => /[;\t]/.test(text))
     ? /[;\t]/g

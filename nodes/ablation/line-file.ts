@@ -6,7 +6,18 @@ import { ScopeflowError } from '../../engine/errors.js';
 import { distinctNames } from '../../engine/formats/tables/columns.js';
 import type { Rows } from '../../engine/formats/tables/rows.js';
 import { NO_TRACE, type Trace } from './scan.js';
-import { about, badCell, findRow, isEmpty, namesIn, readNumber, rowsFrom, textIn } from './text.js';
+import {
+  about,
+  badCell,
+  findRow,
+  isEmpty,
+  namesIn,
+  readNumber,
+  rowsFrom,
+  textIn,
+  type TextRow,
+  textRows,
+} from './text.js';
 
 const isBlank = (text: string): boolean => /^[\s,;]*$/.test(text);
 const TIME = ['a row that starts with "Time"', (text: string): boolean => /^\s*["']?Time\b/i.test(text)] as const;
@@ -60,6 +71,21 @@ function readColumns(rows: Rows, cells: readonly number[]): Float64Array[] {
   });
 }
 
+/** A first row with one name is a title if a row of several names follows before the numbers. */
+function belowTitle(bytes: Buffer, first: TextRow): TextRow {
+  const spare = new Float64Array(1);
+  let [header, most] = [first, 1];
+  for (const row of textRows(bytes, first.offset)) {
+    if (!FIRST[1](row.text)) continue;
+    const rows = rowsFrom(bytes, row);
+    const cells = indices(rows.count).filter((cell) => !isEmpty(rows, cell));
+    if (cells.some((cell) => readNumber(rows, cell, spare, 0)) || (row.offset === first.offset && cells.length > 1))
+      break;
+    if (cells.length > most) [header, most] = [row, cells.length];
+  }
+  return header;
+}
+
 function traceIn(bytes: Buffer, layout: LineLayout): Trace {
   const [wanted, isHeader] = HEADERS[layout];
   const header = findRow(bytes, isHeader);
@@ -68,7 +94,7 @@ function traceIn(bytes: Buffer, layout: LineLayout): Trace {
     if (!findRow(bytes, (text) => /^[\s"]*[-+.\d][-+.\deE\s",;]*$/.test(text))) return NO_TRACE;
     throw new ScopeflowError(`it has no header, which for ${layout} is ${wanted}; export it again, or set "format"`);
   }
-  const rows = rowsFrom(bytes, header);
+  const rows = rowsFrom(bytes, isHeader === FIRST[1] ? belowTitle(bytes, header) : header);
   const written = namesIn(rows).map((name) => (layout === 'agilent' ? name.replace(/\s*->\s*/g, '->') : name));
   const cells = indices(written.length).filter((cell) => written[cell] !== '');
   if (cells.every((cell) => readNumber(rows, cell, new Float64Array(1), 0)))

@@ -36,8 +36,8 @@ export interface TextRow {
   readonly offset: number;
 }
 
-export function* textRows(bytes: Buffer): Generator<TextRow> {
-  for (let offset = 0, next: number; offset < bytes.length; offset = next) {
+export function* textRows(bytes: Buffer, start = 0): Generator<TextRow> {
+  for (let offset = start, next: number; offset < bytes.length; offset = next) {
     next = nextLine(bytes, offset);
     yield { text: bytes.toString('utf8', offset, next).replace(/[\r\n]+$/, ''), offset };
   }

@@ -6,7 +6,8 @@ import { quote } from '../../engine/text/suggest.js';
 import { type Line, lineHolding, type Scan } from './scan.js';
 import { findRow, isEmpty, namesIn, numberAt, rowsFrom, type TextRow } from './text.js';
 
-const MAIN = 'MainRuns';
+const MAIN = /(^|[,;\t])[ "]*MainRuns\b/i;
+const TOP_ROWS = 12;
 export type Signal = 'counter' | 'analog';
 
 /** Where a value goes: a channel, or −1 for the time. */
@@ -27,10 +28,10 @@ class Sorter {
 
   slotOf([run, number = '', isotope, kind = '']: readonly string[]): Slot | undefined {
     const isTime = kind.toLowerCase() === 'time';
-    if (run !== MAIN || !(isTime || kind.toLowerCase() === this.signal)) return undefined;
-    const sample = Number(number);
+    if (!MAIN.test(run) || !(isTime || kind.toLowerCase() === this.signal)) return undefined;
+    const sample = number === '' ? NaN : Number(number.replace(',', '.'));
     // Each sample takes several bytes, so a greater number is damage, and would only use up memory.
-    if (!/^\d+$/.test(number) || sample > this.rows.bytes.length)
+    if (!Number.isInteger(sample) || sample < 0 || sample > this.rows.bytes.length)
       throw this.rows.refusal(`${quote(number)} is not a sample number; export the file again`);
     if (isTime) return (this.#timed ??= isotope) === isotope ? { channel: -1, sample } : undefined;
     if (!this.isotopes.includes(isotope)) this.isotopes.push(isotope);
@@ -76,18 +77,19 @@ function linesInColumns(rows: Rows, sorter: Sorter): Line[] {
   return lines.map(({ name, series }) => sorter.lineOf(name, series));
 }
 
-/** The first or the third row, whichever names the main runs. */
-export const mainRunsIn = (bytes: Buffer): TextRow | undefined => {
-  const row = findRow(bytes, (text, index) => index > 2 || (index !== 1 && text.includes(MAIN)));
-  return row?.text.includes(MAIN) && row.offset <= (findRow(bytes, (_, index) => index === 2)?.offset ?? 0)
-    ? row
-    : undefined;
-};
+/** The row at the top that names the main runs: the first or the third, unless a title stands above. */
+export function mainRunsIn(bytes: Buffer): TextRow | undefined {
+  const row = findRow(bytes, (text, index) => index === TOP_ROWS || MAIN.test(text));
+  return row && MAIN.test(row.text) ? row : undefined;
+}
 
 export function openThermo(bytes: Buffer, signal: Signal): Scan {
-  const [first, marked] = [findRow(bytes, () => true), mainRunsIn(bytes)];
-  if (!first || !marked)
-    throw new ScopeflowError(`no lines found, as neither its first row nor its third has "${MAIN}"; check "format"`);
-  const rows = rowsFrom(bytes, first);
-  return { lines: (marked.offset === 0 ? linesInRows : linesInColumns)(rows, new Sorter(rows, signal)) };
+  const marked = mainRunsIn(bytes);
+  if (!marked) throw new ScopeflowError('no lines found, as no row at its top has "MainRuns"; check "format"');
+  const isInColumns = /^\s*"?MainRuns/i.test(marked.text);
+  // The names of lines in columns follow four cells that are as a rule empty.
+  const named = findRow(bytes, (text) => /^(?:[ "]*[,;\t]){4}.*[^\s",;]/.test(text));
+  const above = named && named.offset < marked.offset ? named : findRow(bytes, () => true);
+  const rows = rowsFrom(bytes, isInColumns ? (above ?? marked) : marked);
+  return { lines: (isInColumns ? linesInColumns : linesInRows)(rows, new Sorter(rows, signal)) };
 }

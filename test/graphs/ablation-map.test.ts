@@ -50,6 +50,14 @@ describe('the ablation-map graph', () => {
     }
   }, 60_000);
 
+  it('maps each scan of a pattern, also one that is empty', async () => {
+    const folder = folderWith({ 'blank.b/1.csv': 'A,B\n0,NaN\n0,NaN', 'full.b/1.csv': 'A,B\n1,2\n3,4' });
+    const out = join(folder, 'out');
+    await run(GRAPH, { set: { input: join(folder, '*.b'), out, despike: 8 } });
+    expect(results(out).filter((file) => file.endsWith('.png'))).toHaveLength(4);
+    expect((await mapsIn(out, 'blank')).pixels).toEqual([0, 0, NaN, NaN]);
+  }, 60_000);
+
   it('needs only input and out, and then applies what a pew file has stored', async () => {
     const [input, out] = [join(ROOT, 'test/fixtures/ablation/raster.npz'), folderWith()];
     await run(GRAPH, { set: { input, out } });

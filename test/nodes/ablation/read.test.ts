@@ -88,6 +88,14 @@ describe('a folder of lines', () => {
     [{ 'notes.txt': '' }, /no lines/],
   ])('refuses %j', (files, message) => expect(read(files)).rejects.toThrow(message));
 
+  it('passes over a title, but takes no row of units for the header', async () => {
+    for (const text of ['Section 4\n\nA;B\nppm;ppm\n1;2', 'Values,\nA,B\n1,2', 'A,B\ncps,cps,note\n1,2'])
+      expect((await read({ '1.csv': text })).names).toEqual(['A', 'B']);
+  });
+
+  it("does not take a spreadsheet's error in a grid for a comment, which would drop its line", () =>
+    expect(read({ 'a.txt': '1,2\n#DIV/0!,4' }, {}, 'a.txt')).rejects.toThrow('line 2: "#DIV/0!"'));
+
   it('reads lines again that the memory has no room for', async () => {
     const value = ({ c, y, x }) => 100 * y + 10 * c + x;
     const lines = [0, 1, 2].map((y) =>
@@ -149,6 +157,7 @@ describe('the layouts of vendors', () => {
       const files = { 'a.csv': cells.map((row) => row.join(';')).join('\n') };
       const { pixels, scan } = await read(files, {}, 'a.csv');
       expect([pixels, scan.scan_time]).toEqual([[1, 2.5, 3, NaN], [0.5]]);
+      expect((await read({ 'a.csv': `Section 4\n\n${files['a.csv']}` }, {}, 'a.csv')).pixels).toEqual(pixels);
       await expect(read(files, { signal: 'analog' }, 'a.csv')).rejects.toThrow('"Analog"');
     }
   });
