@@ -3,7 +3,7 @@ import { FileSource } from '../../engine/formats/bytes/source.js';
 import { corrupt, truncated } from '../../engine/formats/refusals.js';
 import { distinctNames } from '../../engine/formats/tables/columns.js';
 import { childOf, descendantsOf, readXml, type XmlElement } from '../../engine/formats/xml.js';
-import { fileBelow } from './folder.js';
+import { entriesIn, fileBelow } from './folder.js';
 import type { Trace } from './scan.js';
 import { about, bytesIn, numberFrom } from './text.js';
 
@@ -23,8 +23,10 @@ export const textOf = (parent: XmlElement | undefined, name: string): string =>
 
 /** Those of a line's folder, if it has them all. */
 export function binaryFilesOf(folder: string): Files | undefined {
+  const [data] = entriesIn(folder, /^AcqData$/i, 'folder');
+  if (!data) return undefined;
   const [masses, scan, profile] = ['MSTS_XSpecific.xml', 'MSScan.bin', 'MSProfile.bin'].map((name) =>
-    fileBelow(folder, 'AcqData', name),
+    fileBelow(data, name),
   );
   if (!masses || !scan || !profile) return undefined;
   return { masses, scan, profile, additions: fileBelow(folder, 'MSTS_XAddition.xml') };

@@ -54,10 +54,10 @@ function linesOf(batch: string): Line[] {
 export function openAgilent(batch: string, route: 'any' | 'csv'): Scan {
   const found = linesOf(batch).map(({ name, file }) => ({
     name,
-    binary: file ? binaryFilesOf(file) : undefined,
+    binary: file && route === 'any' ? binaryFilesOf(file) : undefined,
     csv: file && fileBelow(file, name.replace(/\.d$/i, '.csv')),
   }));
-  const isBinary = route === 'any' && found.every(({ binary, csv }) => binary ?? !csv);
+  const isBinary = found.every(({ binary, csv }) => binary ?? !csv);
   const lines = found.map(({ name, binary, csv }): Line => {
     if (isBinary && binary) return { name, file: join(batch, name), read: (work) => work.compute(parseBinary, binary) };
     return csv ? { name, file: csv, read: readerOf(csv, 'agilent') } : { name };

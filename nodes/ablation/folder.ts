@@ -1,6 +1,6 @@
 /** The files of a folder, and the lines that their names imply. */
 import { readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { allowed } from '../../engine/files/confine.js';
 import { isFolder } from '../../engine/files/pattern.js';
 import { naturalOrder } from '../../engine/text/natural-order.js';
@@ -8,7 +8,7 @@ import type { Line } from './scan.js';
 import { about } from './text.js';
 
 /** The paths of the files, or the folders, whose names match, in natural order. */
-export function entriesIn(folder: string, pattern: RegExp, kind: 'file' | 'folder' = 'file'): string[] {
+export function entriesIn(folder: string, pattern: Pick<RegExp, 'test'>, kind: 'file' | 'folder' = 'file'): string[] {
   return about(folder, () => readdirSync(allowed(folder)))
     .filter((name) => !name.startsWith('.') && pattern.test(name))
     .sort(naturalOrder)
@@ -19,8 +19,11 @@ export function entriesIn(folder: string, pattern: RegExp, kind: 'file' | 'folde
 /** The file at a path below a folder, in any letter case. */
 export function fileBelow(folder: string, ...names: string[]): string | undefined {
   const [name, ...rest] = names;
-  const entries = entriesIn(folder, /./, rest.length > 0 ? 'folder' : 'file');
-  const found = entries.find((path) => basename(path).toLowerCase() === name.toLowerCase());
+  const [found] = entriesIn(
+    folder,
+    { test: (own) => own.toLowerCase() === name.toLowerCase() },
+    rest.length > 0 ? 'folder' : 'file',
+  );
   return found && rest.length > 0 ? fileBelow(found, ...rest) : found;
 }
 

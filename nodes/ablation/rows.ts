@@ -13,8 +13,9 @@ const BAND_BYTES = 8e6;
 
 /** The image of a scan, with a line in each row. */
 export function imageOfRows(description: Description, { rows, names, width }: Survey): Image {
+  const line = new Float64Array(width);
   const place = (block: Block, y: number, left: number, row: Row, trace: Trace, c: number): void => {
-    const line = new Float64Array(width).fill(NaN);
+    line.fill(NaN, row.length);
     if (row.length > 0) {
       const values = trace.values[trace.names.indexOf(names[c])] as Float64Array | undefined;
       if (values?.length !== row.length)

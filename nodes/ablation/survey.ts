@@ -2,7 +2,7 @@
 import { mapAtOnce } from '../../engine/compute/concurrency.js';
 import type { Work } from '../../engine/compute/work.js';
 import { ScopeflowError } from '../../engine/errors.js';
-import { percentile } from '../../engine/math/order-statistics.js';
+import { percentile, percentileInPlace } from '../../engine/math/order-statistics.js';
 import { displayPath } from '../../engine/text/paths.js';
 import { listOf, quote } from '../../engine/text/suggest.js';
 import { lengthOf, type Line, NO_TRACE, type Settings, type Trace } from './scan.js';
@@ -32,13 +32,18 @@ export interface Policy {
   readonly missing: 'fill' | 'skip' | 'error';
 }
 
-const stepsOf = (values: Float64Array = new Float64Array()): Float64Array =>
-  values.subarray(1).map((value, i) => value - values[i]);
+/** The differences between successive values, where both are known. */
+function stepsOf(values: Float64Array = new Float64Array()): Float64Array {
+  const steps = new Float64Array(values.length);
+  let count = 0;
+  for (let i = 1; i < values.length; i++) if (!Number.isNaN((steps[count] = values[i] - values[i - 1]))) count++;
+  return steps.subarray(0, count);
+}
 
 function pooledMedian(lists: readonly Float64Array[]): number {
   const all = new Float64Array(lists.reduce((sum, { length }) => sum + length, 0));
   lists.reduce((at, list) => (all.set(list, at), at + list.length), 0);
-  return percentile(all, 50);
+  return percentileInPlace(all, 50);
 }
 
 function checkChannels([first, ...others]: readonly Row[], warn: (message: string) => void): void {

@@ -48,7 +48,7 @@ describe('the ablation-map graph', () => {
       const [wanted, mean] = [Number(key.split(' ')[1]), values.reduce((a, b) => a + b) / values.length];
       expect(Math.abs(mean - wanted)).toBeLessThan(0.02 * wanted + 1);
     }
-  }, 60_000);
+  });
 
   it('maps each scan of a pattern, also one that is empty', async () => {
     const folder = folderWith({ 'blank.b/1.csv': 'A,B\n0,NaN\n0,NaN', 'full.b/1.csv': 'A,B\n1,2\n3,4' });
@@ -56,7 +56,7 @@ describe('the ablation-map graph', () => {
     await run(GRAPH, { set: { input: join(folder, '*.b'), out, despike: 8 } });
     expect(results(out).filter((file) => file.endsWith('.png'))).toHaveLength(4);
     expect((await mapsIn(out, 'blank')).pixels).toEqual([0, 0, NaN, NaN]);
-  }, 60_000);
+  });
 
   it('needs only input and out, and then applies what a pew file has stored', async () => {
     const [input, out] = [join(ROOT, 'test/fixtures/ablation/raster.npz'), folderWith()];
@@ -64,5 +64,5 @@ describe('the ablation-map graph', () => {
     expect(results(out)).not.toContain('calibration.csv');
     const [{ image: raw }, maps] = [await runNode('ablation.read', {}, { path: input }), await mapsIn(out, 'raster')];
     expect(maps.pixels.at(-1)).toBeCloseTo((raw.pixels.at(-1) + 4) / 12.5, 9);
-  }, 60_000);
+  });
 });

@@ -34,5 +34,5 @@ print(json.dumps({name: list(y / y.sum()) for name, y in all.items()}))`);
       const params = { distribution, mu: 0.3, sigma: 2, power: 1.25, right: 3, lambda: 0.5, alpha: 3 };
       expect(largestError((await runNode('kernel.generate', {}, params)).image.pixels, weights)).toBeLessThan(1e-12);
     }
-  }, 60_000);
+  });
 });
