@@ -49,9 +49,14 @@ class Queue {
 /**
  * Gives each row a column of its own, or −1 at the cost `alone`, so that the total cost is least. Rows are added one by
  * one along the shortest augmenting path (Dijkstra's search, on costs less the columns' prices). A search ends at the
- * first free column, so it stays among a row's rivals however large their connected group is.
+ * first free column, so it stays among a row's rivals however large their connected group is. Gives up, with no result,
+ * once it has weighed more than `patience` choices.
  */
-export function assign({ starts, columns, costs, columnCount }: Choices, alone: number): Int32Array {
+export function assign(
+  { starts, columns, costs, columnCount }: Choices,
+  alone: number,
+  patience = Infinity,
+): Int32Array | undefined {
   const rowCount = starts.length - 1;
   const columnOf = new Int32Array(rowCount).fill(-1);
   const rowOf = new Int32Array(columnCount).fill(-1);
@@ -76,6 +81,7 @@ export function assign({ starts, columns, costs, columnCount }: Choices, alone: 
     let passedCount = 0;
     queue.size = 0;
     for (let row = first, base = 0; ;) {
+      if ((patience -= starts[row + 1] - starts[row]) < 0) return undefined;
       if (base + alone < shortest) {
         shortest = base + alone;
         endRow = row;

@@ -1,13 +1,13 @@
 import { mapAtOnce } from '../../engine/compute/concurrency.js';
 import type { Work } from '../../engine/compute/work.js';
-import { rowCount } from '../../engine/data/table.js';
+import { findColumn, rowCount } from '../../engine/data/table.js';
 import { defineNode } from '../../engine/node/define.js';
 import { integer, number, text } from '../../engine/node/params.js';
 import { withColumns, withRows } from '../../engine/tables/edit.js';
 import { partitionOf } from '../../engine/tables/partition.js';
 import { listOf } from '../../engine/text/suggest.js';
-import { linkFrames, MOST_EACH, MOST_LINKS } from './linking.js';
-import { ABOUT_POINTS, framesOf, picked, placesOf, type Points, pointsOf, position } from './points.js';
+import { linkFrames, MOST_EACH, MOST_LINKS, MOST_TRIES, MOST_TRIES_EACH } from './linking.js';
+import { ABOUT_POINTS, chained, framesOf, picked, placesOf, type Points, pointsOf, position, tiled } from './points.js';
 
 function warnOfGaps(frames: Float64Array, memory: number, work: Work): void {
   const gaps: string[] = [];
@@ -51,7 +51,8 @@ and Grier, 1996). Detections that are left over start tracks. Tracks are numbere
 and then by that row's place in the table.
 
 The minimum is exact, also in a crowd. A frame with over ${MOST_LINKS.toLocaleString('en')} possible links, and over ${MOST_EACH} for each detection, is
-refused. Warnings name empty frames that \`memory\` does not bridge, and say if over 2 % of the links (at least ten) are longer than 0.9·R.
+refused at once, and any other as soon as its search has weighed over ${MOST_TRIES.toLocaleString('en')} links, and over ${MOST_TRIES_EACH} for each possible one.
+Warnings name empty frames that \`memory\` does not bridge, and say if over 2 % of the links (at least ten) are longer than 0.9·R.
 
 ${ABOUT_POINTS}`,
   inputs: { table: 'table' },
@@ -73,13 +74,15 @@ ${ABOUT_POINTS}`,
     const frames = framesOf(points.table, frame);
     const byFrame = partitionOf(points.table, [frame]);
     warnOfGaps(byFrame.keys[0].values as Float64Array, memory, work);
-    const order = new Int32Array(count);
-    byFrame.parts.reduce((at, rows) => (order.set(rows, at), at + rows.length), 0);
+    const order = chained(byFrame.parts);
 
     const previous = new Int32Array(count);
-    const channels = withRows({ columns: points.table.columns.filter(({ name }) => name === 'c') }, order);
-    const parts = channels.columns.length > 0 ? partitionOf(channels, ['c']).parts : undefined;
-    await mapAtOnce(parts?.map((ranks) => ranks.map((rank) => order[rank])) ?? [order], work, async (rows) => {
+    const each = findColumn(points.table, 'c') ? partitionOf(points.table, ['c', frame]) : undefined;
+    const channels = each
+      ? partitionOf({ columns: each.keys }, ['c']).parts.map((own) => Array.from(own, (part) => each.parts[part]))
+      : [byFrame.parts];
+    await mapAtOnce(channels, work, async (own) => {
+      const rows = chained(own.map((some) => tiled(points, some)));
       const linking = { places: placesOf(points, rows), frames: picked(frames, rows), searchRange, memory };
       const before = await work.compute(linkFrames, linking);
       for (let i = 0; i < rows.length; i++) previous[rows[i]] = before[i] < 0 ? -1 : rows[before[i]];

@@ -2,10 +2,12 @@ import { defineKernel } from '../../engine/compute/kernel.js';
 import { ScopeflowError } from '../../engine/errors.js';
 import { KdTree } from '../../engine/math/kd-tree.js';
 import { assign, type Choices } from './assignment.js';
-import { picked } from './points.js';
+import { picked, rangeOf } from './points.js';
 
 /** A frame is refused if it has more possible links than both of these: in all, and for each detection. */
 export const [MOST_LINKS, MOST_EACH] = [2 ** 22, 32];
+/** And if its search weighs more links than both of these: in all, and for each possible one. */
+export const [MOST_TRIES, MOST_TRIES_EACH] = [2 ** 29, 128];
 
 interface Linking {
   /** The detections of one channel, axis by axis, and frame after frame. */
@@ -15,8 +17,16 @@ interface Linking {
   readonly memory: number;
 }
 
+const tooCrowded = ({ frames, searchRange }: Linking, start: number, end: number, rivals: number): ScopeflowError =>
+  new ScopeflowError(
+    `frame ${frames[start]} is too crowded to link: its ${end - start} detections each have about ${Math.round(rivals)} ` +
+      `tracks within searchRange (${searchRange}); lower searchRange to less than the spacing of the particles, take out ` +
+      'any drift first, or detect fewer of them',
+  );
+
 /** For each detection from `start` to `end`, the open tracks within range. */
-function choicesOf({ places, frames, searchRange }: Linking, open: Int32Array, start: number, end: number): Choices {
+function choicesOf(linking: Linking, open: Int32Array, start: number, end: number): Choices {
+  const { places, searchRange } = linking;
   const tree = new KdTree(places.map((values) => picked(values, open)));
   const most = Math.max(MOST_LINKS, MOST_EACH * (end - start));
   const starts = new Int32Array(end - start + 1);
@@ -38,12 +48,7 @@ function choicesOf({ places, frames, searchRange }: Linking, open: Int32Array, s
     for (let axis = 0; axis < place.length; axis++) place[axis] = places[axis][i];
     tree.within(place, searchRange, add);
     starts[i - start + 1] = count;
-    if (count > most)
-      throw new ScopeflowError(
-        `frame ${frames[start]} is too crowded to link: its ${end - start} detections each have about ` +
-          `${Math.round(count / (i - start + 1))} tracks within searchRange (${searchRange}); lower searchRange to less ` +
-          'than the spacing of the particles, or detect fewer of them',
-      );
+    if (count > most) throw tooCrowded(linking, start, end, count / (i - start + 1));
   }
   return { starts, columns, costs, columnCount: open.length };
 }
@@ -57,14 +62,7 @@ export const linkFrames = defineKernel(
     const previous = new Int32Array(frames.length).fill(-1);
     const isContinued = new Uint8Array(frames.length);
     // Any cost that outweighs all the links gives the same tracks as the square of a vast range, and rounds none away.
-    const farthest = places.reduce((sum, values) => {
-      let [low, high] = [Infinity, -Infinity];
-      for (let i = 0; i < values.length; i++) {
-        low = Math.min(low, values[i]);
-        high = Math.max(high, values[i]);
-      }
-      return sum + (high - low) ** 2;
-    }, 0);
+    const farthest = places.map(rangeOf).reduce((sum, [low, high]) => sum + (high - low) ** 2, 0);
     // The last detection of each track that may go on.
     let open = new Int32Array();
     for (let start = 0, end = 0; start < frames.length; start = end) {
@@ -75,7 +73,10 @@ export const linkFrames = defineKernel(
       for (let k = 0; k < open.length; k++)
         if (!isContinued[open[k]] && frames[open[k]] >= oldest) next[count++] = open[k];
       const alone = Math.min(searchRange ** 2, (end - start + 1) * farthest || 1);
-      const chosen = assign(choicesOf(linking, next.subarray(0, count), start, end), alone);
+      const choices = choicesOf(linking, next.subarray(0, count), start, end);
+      const links = choices.starts[end - start];
+      const chosen = assign(choices, alone, Math.max(MOST_TRIES, MOST_TRIES_EACH * links));
+      if (!chosen) throw tooCrowded(linking, start, end, links / (end - start));
       for (let i = start; i < end; i++) {
         if (chosen[i - start] >= 0) isContinued[(previous[i] = next[chosen[i - start]])] = 1;
         next[count++] = i;

@@ -4,7 +4,7 @@ import { KdTree } from '../../engine/math/kd-tree.js';
 import { defineNode } from '../../engine/node/define.js';
 import { withColumns } from '../../engine/tables/edit.js';
 import { partitionOf } from '../../engine/tables/partition.js';
-import { ABOUT_POINTS, mapFrames, placesOf, pointsOf, position } from './points.js';
+import { ABOUT_POINTS, mapFrames, placesOf, pointsOf, position, tiled } from './points.js';
 
 const nearestDistances = defineKernel(
   import.meta.url,
@@ -35,7 +35,7 @@ ${ABOUT_POINTS}`,
   params: { position },
   async run({ table }, { position }, work) {
     const points = pointsOf(table, position, work);
-    const { parts } = partitionOf(points.table, ['c', 't']);
+    const parts = partitionOf(points.table, ['c', 't']).parts.map((rows) => tiled(points, rows));
     const distances = await mapFrames(parts, work, (some) =>
       work.compute(nearestDistances, { frames: some.map((rows) => placesOf(points, rows)) }),
     );

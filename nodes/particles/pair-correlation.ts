@@ -5,7 +5,7 @@ import { defineNode } from '../../engine/node/define.js';
 import { boolean, choice, list, number } from '../../engine/node/params.js';
 import { partitionOf, stacked } from '../../engine/tables/partition.js';
 import { listOf, quote } from '../../engine/text/suggest.js';
-import { ABOUT_POINTS, mapFrames, placesOf, type Points, pointsOf, position } from './points.js';
+import { ABOUT_POINTS, mapFrames, placesOf, type Points, pointsOf, position, rangeOf } from './points.js';
 import { countShells, type Edges, sidesOf } from './shells.js';
 
 const MOST_BINS = 100_000;
@@ -28,17 +28,6 @@ function checkAxes({ axes }: Points, bounds?: readonly number[]): void {
     throw new ScopeflowError(
       `bounds has ${bounds.length} numbers for the coordinates ${names}; give a min and a max for each, or set "position"`,
     );
-}
-
-function extentOf({ axes }: Points, rows: Int32Array): number[] {
-  return axes.flatMap(({ values }) => {
-    let [low, high] = [Infinity, -Infinity];
-    for (let i = 0; i < rows.length; i++) {
-      low = Math.min(low, values[rows[i]]);
-      high = Math.max(high, values[rows[i]]);
-    }
-    return [low, high];
-  });
 }
 
 /** `what` names the box, and `remedy` is a way to get a larger one. */
@@ -140,7 +129,7 @@ ${ABOUT_POINTS}`,
       if (bounds && (rows.length > 1 || (own.length > 1 && sidesOf(bounds).includes(0))))
         checkBox(points, bounds, rMax, edges, 'the box', 'widen "bounds"');
       if (rows.length < 2) return rows;
-      const box = bounds ?? extentOf(points, rows);
+      const box = bounds ?? placesOf(points, rows).flatMap(rangeOf);
       const what = `the extent of the ${rows.length} points${times ? ` at t ${times[part]}` : ''}`;
       if (!bounds) checkBox(points, box, rMax, edges, what, 'give the field of view as "bounds"');
       boxes.set(rows, box);

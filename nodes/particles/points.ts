@@ -4,6 +4,7 @@ import { type Column, columnOf, findColumn, numbersOf, rowCount, type Table } fr
 import { ScopeflowError } from '../../engine/errors.js';
 import { list } from '../../engine/node/params.js';
 import { rowsWhere, withRows } from '../../engine/tables/edit.js';
+import { membersOf } from '../../engine/tables/groups.js';
 import { typedNumbers } from '../../engine/tables/typed.js';
 import { listOf, quote } from '../../engine/text/suggest.js';
 
@@ -64,6 +65,44 @@ export function picked(values: Float64Array, rows: ArrayLike<number>): Float64Ar
 /** The coordinates of some rows, axis by axis. */
 export const placesOf = ({ axes }: Points, rows: ArrayLike<number>): Float64Array[] =>
   axes.map(({ values }) => picked(values, rows));
+
+export function rangeOf(values: Float64Array): [low: number, high: number] {
+  let [low, high] = [Infinity, -Infinity];
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < low) low = values[i];
+    if (values[i] > high) high = values[i];
+  }
+  return [low, high];
+}
+
+/** About as many points as have their neighbours in the processor's cache. */
+const TILE = 256;
+
+/** The rows of a frame, tile by tile. Searching in that order keeps a large frame as fast, point for point, as a small one. */
+export function tiled({ axes }: Points, rows: Int32Array): Int32Array {
+  const across = Math.floor((rows.length / TILE) ** (1 / axes.length));
+  if (across < 2) return rows;
+  const codes = new Int32Array(rows.length);
+  for (const axis of axes) {
+    const values = picked(axis.values, rows);
+    const [low, high] = rangeOf(values);
+    const scale = across / (high - low);
+    for (let i = 0; i < rows.length; i++)
+      codes[i] = codes[i] * across + Math.min(((values[i] - low) * scale) | 0, across - 1);
+  }
+  const count = across ** axes.length;
+  const ranksIn = membersOf({ count, codes });
+  const sorted = new Int32Array(rows.length);
+  for (let tile = 0, at = 0; tile < count; tile++) for (const rank of ranksIn(tile)) sorted[at++] = rows[rank];
+  return sorted;
+}
+
+/** Lists of rows, one after another. */
+export function chained(lists: readonly Int32Array[]): Int32Array {
+  const all = new Int32Array(lists.reduce((sum, { length }) => sum + length, 0));
+  lists.reduce((at, rows) => (all.set(rows, at), at + rows.length), 0);
+  return all;
+}
 
 /** A column of frame numbers. */
 export function framesOf(table: Table, name: string): Float64Array {

@@ -5,7 +5,7 @@ import { text } from '../../engine/node/params.js';
 import { atRows } from '../../engine/tables/cells.js';
 import { partitionOf } from '../../engine/tables/partition.js';
 import { quote } from '../../engine/text/suggest.js';
-import { picked, placesOf, type Points } from './points.js';
+import { chained, picked, placesOf, type Points } from './points.js';
 
 export const particle = text({ default: 'particle', help: 'The column that says which track a row belongs to' });
 
@@ -56,8 +56,7 @@ export function tracksOf(
     const chosen = choose(all);
     const starts = new Int32Array(chosen.length + 1);
     chosen.forEach((rows, k) => (starts[k + 1] = starts[k] + rows.length));
-    const order = new Int32Array(starts[chosen.length]);
-    chosen.forEach((rows, k) => order.set(rows, starts[k]));
+    const order = chained(chosen);
     return { starts, times: picked(times, order), places: placesOf(points, order) };
   });
   return { keys, channels };

@@ -1,5 +1,7 @@
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { assign } from '../../../nodes/particles/assignment.js';
+import { folderWith } from '../../support/folders.js';
 import { runNode, table } from '../../support/graphs.js';
 import { columnsOfWalks, walks } from '../../support/particles.js';
 import { noise } from '../../support/seeded.js';
@@ -12,6 +14,17 @@ async function link(columns, params = {}, outputs = ['table', 'count']) {
 }
 
 describe('the assignment', () => {
+  it('gives up when its patience runs out', () => {
+    const rivals = {
+      starts: Int32Array.of(0, 2, 4),
+      columns: Int32Array.of(0, 1, 0, 1),
+      costs: Float64Array.of(1, 2, 1, 9),
+      columnCount: 2,
+    };
+    expect(assign(rivals, 10, 6)).toEqual(Int32Array.of(1, 0));
+    expect(assign(rivals, 10, 5)).toBeUndefined();
+  });
+
   it('costs as little as the best of all possible ones, ties included', () => {
     const cost = fc.option(fc.integer({ min: 0, max: 12 }), { freq: 3 });
     const property = (matrix) => {
@@ -117,18 +130,18 @@ describe('particles.link', () => {
 });
 
 describeWithPython('particles.link against SciPy', ['scipy'], (python) => {
-  it('finds the same links in one connected crowd of 400', async () => {
-    const frames = walks(400, 2, [40, 40], 1.5);
+  it('finds the same links in one connected crowd of 1100', async () => {
+    const frames = walks(1100, 2, [66, 66], 1.5);
     const wanted = python(
       `import json, sys, numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
-a, b = np.array(json.loads(sys.argv[1])) / 1e4
+a, b = np.array(json.load(open(sys.argv[1])))
 cost = np.minimum(cdist(b, a, 'sqeuclidean') - 16, 0)
 print(json.dumps([int(j) if cost[i, j] < 0 else -1 for i, j in zip(*linear_sum_assignment(cost))]))`,
-      JSON.stringify(frames, (_, value) => (typeof value === 'number' ? Math.round(value * 1e4) : value)),
+      join(folderWith({ 'frames.json': JSON.stringify(frames) }), 'frames.json'),
     );
     const { table: linked } = await link(columnsOfWalks(frames), { searchRange: 4 });
-    expect(linked.particle.slice(400).map((id) => (id < 400 ? id : -1))).toEqual(wanted);
+    expect(linked.particle.slice(1100).map((id) => (id < 1100 ? id : -1))).toEqual(wanted);
   });
 });
