@@ -22,7 +22,7 @@ export function inMicrometres(points: Points, image: Description | undefined, wo
   const unknown = points.axes.filter((_, k) => sizes[k] === null).map(({ name }) => name);
   if (unknown.length > 0) {
     work.warn(
-      `the image has no pixel size along ${listOf(unknown)}, so lengths are in px; set it with image.set-scale`,
+      `the image has no pixel size along ${listOf(unknown)}, so lengths are in px; set pixelSize (and pixelSizeZ) of image.set-scale`,
     );
     return { ...points, unit: 'px' };
   }
@@ -65,7 +65,7 @@ export function frameClock(frames: Float64Array, timeStep: number, image: Descri
   const usual =
     intervals.length > 0 && intervals.every((interval) => interval > 0) ? percentile(intervals, 50) : undefined;
   if (timeStep === 1 && !image.timeStep && !usual)
-    work.warn('the image has no time step, so times are in frames; set it with image.set-scale');
+    work.warn('the image has no time step, so times are in frames; set timeStep');
   const jumps = intervals.flatMap((interval, t) => (usual && interval > 1.5 * usual ? [`${t}`] : []));
   if (!usual || jumps.length === 0) return clockOf(frames, image.timeStep ?? usual);
   work.warn(`the recorded times show that frames are missing after t ${listOf(jumps)}; the lags count them`);

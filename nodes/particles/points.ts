@@ -134,5 +134,5 @@ export async function mapFrames<Result>(
     batches[batches.length - 1].push(rows);
     room -= rows.length + 8;
   }
-  return (await mapAtOnce(batches, work, task)).flat() as Result[];
+  return (await mapAtOnce(batches, work, task)).flatMap((results) => results);
 }

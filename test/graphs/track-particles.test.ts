@@ -57,6 +57,22 @@ describe('the track-particles graph', () => {
     });
   }, 120_000);
 
+  it('counts a frame that the file lacks', async () => {
+    const taken = [0, 1, 2, 4, 5, 6];
+    const known = { ...CALIBRATED, channels: [{ times: taken.map((t) => [0.05 * t]) }] };
+    await writeFilm(
+      folder,
+      'gap.ome.tif',
+      taken.map((t) => [[16, 10 + t]]),
+      [32, 32],
+      known,
+    );
+    const { warnings } = await track('gap.ome.tif');
+    const { lag, msd } = await saved('out-gap.ome.tif/msd.csv');
+    expect(msd.map((square, k) => Math.sqrt(square) / lag[k] / 4)).toEqual(new Array(6).fill(expect.closeTo(1, 1)));
+    expect(warnings).toContainEqual(expect.stringContaining('missing after t 2'));
+  }, 120_000);
+
   it('flags a time-lapse without particles, and goes on with the batch', async () => {
     await writeFilm(folder, 'batch/a.ome.tif', [[], [], []], [32, 32], CALIBRATED);
     await writeFilm(
