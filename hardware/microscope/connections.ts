@@ -15,6 +15,8 @@ export interface ConnectOptions {
   readonly onFailure?: (device: RigDevice, error: unknown) => void;
   /** Tells the drivers that their devices are only to be looked at. */
   readonly inspecting?: boolean;
+  /** Stops the connecting, and any reference move. */
+  readonly signal?: AbortSignal;
 }
 
 /** The open devices of a rig. Connecting moves nothing, and puts out the light. */
@@ -39,7 +41,8 @@ export class Connections {
   static async open(rig: Rig, options: ConnectOptions): Promise<Connections> {
     // A stage that is finding its reference moves while it is opened, and Ctrl-C must stop it.
     const cancel = new AbortController();
-    const opening = Connections.#openAll(rig, options, cancel.signal);
+    const signal = AbortSignal.any([cancel.signal, ...(options.signal ? [options.signal] : [])]);
+    const opening = Connections.#openAll(rig, options, signal);
     using _guard = guardProcess(async (cause) => {
       cancel.abort(new ScopeflowError(`connecting was stopped by ${cause}`));
       await opening;
@@ -85,6 +88,7 @@ export class Connections {
   async #open(device: RigDevice, signal: AbortSignal): Promise<void> {
     const { name, axes, positions, driver, settings } = device;
     try {
+      signal.throwIfAborted();
       const real = await driver?.open(settings, {
         name,
         axes,

@@ -1,8 +1,10 @@
-import { BehaviorSubject, combineLatest, map, type Observable } from 'rxjs';
+import { BehaviorSubject, combineLatest, map, type Observable, Subject } from 'rxjs';
+import type { Block } from '../../engine/compute/block.js';
 import type { Premises } from '../../engine/compute/facilities.js';
 import { messageOf, ScopeflowError } from '../../engine/errors.js';
 import type { Position } from '../devices/stage.js';
-import { etlTableOf, etlValuesFor, type LaserAndZoom } from '../rig/etl-table.js';
+import type { PlanRow } from '../plan/row.js';
+import { etlFault, etlTableOf, type LaserAndZoom, lookUpEtl } from '../rig/etl-table.js';
 import type { EtlValues, Optics, Rig } from '../rig/rig.js';
 import { CHOICES, nameFault } from '../rig/vocabulary.js';
 import { type ConnectOptions, Connections } from './connections.js';
@@ -16,6 +18,7 @@ export interface Activity {
   readonly step: string;
   readonly row: number;
   readonly rows: number;
+  readonly plan: readonly PlanRow[];
   /** Those taken of this row, and of the whole plan. */
   readonly plane: number;
   readonly planes: number;
@@ -49,6 +52,8 @@ export class Microscope {
   readonly optics: BehaviorSubject<Optics>;
   readonly activity = new BehaviorSubject<Activity | undefined>(undefined);
   readonly state: Observable<MicroscopeState>;
+  /** Every upright frame, whoever takes it. A listener that keeps one retains it, and must not take its time. */
+  readonly frames = new Subject<Block<'uint16'>>();
   readonly #turrets: Record<'filter' | 'zoom', Turret>;
   /** ETL values that stand in for the table's, by laser and zoom. */
   readonly #tuned = new Map<string, Partial<EtlValues>>();
@@ -59,7 +64,8 @@ export class Microscope {
   #isClosed = false;
 
   private constructor(
-    readonly rig: Rig,
+    /** The operator may replace it by one with another timing or ETL table, but with the same devices, lines and limits. */
+    public rig: Rig,
     readonly connections: Connections,
     private readonly options: ConnectOptions & Pick<Premises, 'prompt'>,
   ) {
@@ -152,7 +158,16 @@ export class Microscope {
   /** The ETL values of the present laser and zoom. */
   async etl(): Promise<EtlValues> {
     const optics = this.optics.value;
-    return { ...etlValuesFor(this.rig, await etlTableOf(this.rig), optics), ...this.tuned(optics) };
+    const table = await etlTableOf(this.rig);
+    const values = { ...lookUpEtl(table, optics), ...this.tuned(optics) };
+    const fault = etlFault(this.rig, table, { ...optics, ...values });
+    if (fault) throw new ScopeflowError(fault);
+    return values;
+  }
+
+  /** Goes back to the table's values, for every laser and zoom. */
+  untune(): void {
+    this.#tuned.clear();
   }
 
   /** Goes dark and releases the devices. It rejects if the light was not confirmed to be out. */

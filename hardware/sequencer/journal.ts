@@ -63,6 +63,7 @@ export class Journal implements Disposable {
       step,
       row,
       rows: this.rows.length,
+      plan: this.rows,
       plane: last?.row === row ? last.plane + 1 : 0,
       planes: this.rows[row]?.planes ?? 0,
       planesDone: this.#frames.length,

@@ -24,6 +24,7 @@ export interface Search {
   readonly points: number;
   readonly apply: boolean;
   readonly psfRadius: number;
+  readonly onTrial?: (trial: Trial) => void;
 }
 
 export type Trial = Readonly<Record<'pass' | 'value' | 'score', number>>;
@@ -104,6 +105,7 @@ export async function optimise(
         return await sharpnessOf(region, search.psfRadius, work);
       });
       trials.push({ pass, value, score });
+      search.onTrial?.({ pass, value, score });
     }
     return trials.slice(-points).map(({ score }) => score);
   };

@@ -17,7 +17,7 @@ import { type Session, StackRun } from './stack.js';
 const PUNCTUAL = 0.05;
 
 /** ETL values that were set in this run stand in for the table's. */
-function withTunedEtl(row: PlanRow, microscope: Microscope): PlanRow {
+export function withTunedEtl(row: PlanRow, microscope: Microscope): PlanRow {
   const tuned = microscope.tuned(row);
   const open = ETL_COLUMNS.filter((column) => Number.isNaN(row[column]) && tuned[column] !== undefined);
   return { ...row, ...Object.fromEntries(open.map((column) => [column, tuned[column]])) };

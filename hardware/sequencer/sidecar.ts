@@ -33,7 +33,7 @@ export interface StackNotes {
 type Sections = Record<string, Record<string, string | number | null | undefined>>;
 
 /** `20250930-185801`, in local time. */
-const stampOf = (date: Date): string =>
+export const stampOf = (date: Date): string =>
   new Date(date.getTime() - date.getTimezoneOffset() * 60_000)
     .toISOString()
     .slice(0, 19)

@@ -54,7 +54,9 @@ export async function shooting<T>(
     };
     const shoot: Shoot = async () => {
       using frame = await capture.expose(signal);
-      return await upright(frame, rig, work.lasting());
+      const turned = await upright(frame, rig, work.lasting());
+      microscope.frames.next(turned);
+      return turned;
     };
     const result = await take(shoot, description);
     await light.dark();

@@ -47,7 +47,10 @@ export class StackRun {
     await using capture = new Capture(microscope, { ...this.#row, binning: programme.binning });
     const delivery = new Delivery(
       (frame) => upright(frame, microscope.rig, work.lasting()),
-      (frame, time) => Promise.all([this.#entry?.append(frame, time), this.reel?.add(frame)]),
+      (frame, time) => {
+        microscope.frames.next(frame);
+        return Promise.all([this.#entry?.append(frame, time), this.reel?.add(frame)]);
+      },
     );
     try {
       this.#begin('arm');

@@ -5,6 +5,7 @@ import { drivesDevices, runGraph, type RunResult } from '../../engine/run/run.js
 import type { RunRequest, RunStatus } from '../protocol/runs.js';
 import { loadDraft } from './drafts.js';
 import { failureOf } from './failures.js';
+import type { Loan, Station } from './microscope/station.js';
 import { type NodeStates, nodesDuring, watched } from './node-states.js';
 import type { Broadcast, EditorOptions, Handlers, Page, Service } from './service.js';
 
@@ -28,7 +29,12 @@ export class Runs implements Service {
   #proceed?: () => void;
 
   readonly handlers: Handlers = {
-    'run.start': async (request) => void this.start(await loadDraft(request, this.options), request),
+    'run.start': async (request) => {
+      const { stopped } = this.station;
+      const graph = await loadDraft(request, this.options);
+      if (drivesDevices(graph)) stopped.throwIfAborted();
+      void this.start(graph, request);
+    },
     'run.stop': () => this.stop(),
     'run.proceed': () => this.#proceed?.(),
     'run.status': () => this.#status,
@@ -39,24 +45,30 @@ export class Runs implements Service {
     private readonly broadcast: Broadcast,
     private readonly previews: Previews,
     private readonly states: NodeStates,
+    private readonly station: Station,
   ) {}
 
   get status(): RunStatus {
     return this.#status;
   }
 
+  checkIdle(): void {
+    if (this.#present) throw new ScopeflowError('a run is under way; stop it, or wait until it ends');
+  }
+
   /** Resolves when the run has ended, however that is. Refuses at once while another is under way. */
   start(graph: Graph, flags: Omit<RunRequest, 'text'> = {}): Promise<void> {
-    if (this.#present) throw new ScopeflowError('a run is under way; stop it, or wait until it ends');
+    this.checkIdle();
     const stopper = new AbortController();
     const acts = drivesDevices(graph);
+    const loan = acts ? this.station.lend(() => this.stop()) : undefined;
     this.#status = IDLE;
     this.#update({ phase: 'running', path: graph.file, acts, nodes: nodesDuring(graph) });
     // Previews must not slow an acquisition, so they have stopped before it starts.
     const ended: Promise<void> = this.previews
       .makeRoom()
       .then(() => (acts ? this.previews.holdUntil(ended) : undefined))
-      .then(() => this.#perform(graph, flags, stopper.signal));
+      .then(() => this.#perform(graph, flags, stopper.signal, loan));
     this.#present = { stopper, ended };
     return ended;
   }
@@ -90,7 +102,7 @@ export class Runs implements Service {
     }).finally(() => this.#update({ prompt: undefined }));
   }
 
-  async #perform(graph: Graph, flags: Omit<RunRequest, 'text'>, signal: AbortSignal): Promise<void> {
+  async #perform(graph: Graph, flags: Omit<RunRequest, 'text'>, signal: AbortSignal, loan?: Loan): Promise<void> {
     const { threads, memory, rig, allowPlugins } = this.options;
     const { force, keepGoing, overwriteAcquired } = flags;
     const started = performance.now();
@@ -99,8 +111,9 @@ export class Runs implements Service {
     let result: RunResult | undefined;
     let ending: Partial<RunStatus>;
     try {
+      const lent = await loan?.ready;
       result = await runGraph(this.previews.recordings.recorded(watched(graph, calls)), {
-        ...{ threads, memory, rig, allowPlugins, force, keepGoing, overwriteAcquired, signal },
+        ...{ threads, memory, rig, allowPlugins, force, keepGoing, overwriteAcquired, signal, lent },
         prompt: (request, own) => this.#prompt(request, own ?? signal),
         onProgress: (progress) =>
           this.#update({
@@ -121,6 +134,7 @@ export class Runs implements Service {
       const errors = signal.aborted ? [] : [failureOf(error)];
       ending = { phase: signal.aborted ? 'stopped' : 'failed', errors };
     }
+    loan?.end();
     this.#present = undefined;
     this.previews.relist();
     this.states.note(graph, result, startedAt);

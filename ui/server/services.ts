@@ -4,6 +4,8 @@ import { defaultMemory } from '../../engine/run/run.js';
 import { folderService } from './folders.js';
 import { graphFileService } from './graph-files.js';
 import { graphService } from './graphs.js';
+import { microscopeService } from './microscope/service.js';
+import { Station } from './microscope/station.js';
 import { NodeStates } from './node-states.js';
 import { previewService } from './previews.js';
 import { Runs } from './runs.js';
@@ -14,12 +16,14 @@ export function servicesFor(options: EditorOptions, broadcast: Broadcast): Servi
   const { threads = availableParallelism(), memory = defaultMemory(), rig, allowPlugins } = options;
   const previews = new Previews({ threads, memory, rig, allowPlugins });
   const states = new NodeStates();
-  const runs = new Runs(options, broadcast, previews, states);
+  const station = new Station({ ...options, threads, memory });
+  const runs = new Runs(options, broadcast, previews, states, station);
   return [
     folderService(options),
     graphFileService(options),
     graphService(options),
     previewService(options, previews, states),
     runs,
+    microscopeService(station, runs, broadcast),
   ];
 }

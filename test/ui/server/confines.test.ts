@@ -116,6 +116,7 @@ describe("the editor's folders", () => {
       plan: { type: 'table.read', with: { path: 'plan.csv' } },
       take: { type: 'acquire.stacks', in: { table: 'plan' }, with: { path: '{name}/a.ome.tif' } },
     });
+    await call('microscope.arm');
     for (const graph of [writing('{name}/a.tif'), writing('out/a.tif'), acquiring]) {
       await call('run.start', graph);
       const { errors } = await event('run.status', ({ phase }) => phase === 'done' || phase === 'failed');

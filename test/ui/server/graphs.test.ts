@@ -166,6 +166,7 @@ nodes:\r
       text: `${graph(FILM, 'camera: { type: camera.live, with: { binning: 4 } }')}outputs: { frames: camera }`,
     };
     expect((await call('preview.open', { draft, node: 'camera' })).value.reason).toContain('drives devices');
+    await call('microscope.arm');
     await call('run.start', draft);
     const held = call('preview.open', { draft, node: 'film' }).then(() => call('run.status'));
     await event('run.status', ({ items }) => items.finished > 2);
@@ -205,6 +206,7 @@ nodes:\r
     const folder = folderWith({ 'plan.csv': 'name,x,y,z_start,z_end,z_step\na,0,0,0,1,1\nb,0,0,0,1,1\n' });
     const { call, event } = await editorIn(folder);
     const draft = { text: graph('plan: { type: table.read, with: { path: plan.csv } }', node) + outputs };
+    await call('microscope.arm');
     await call('run.start', draft);
     expect((await event('run.status', hasEnded)).errors).toEqual([]);
     const { items, value } = await call('preview.open', { draft, node: 'camera' });
