@@ -39,7 +39,8 @@ export function joinHeap(shared: WebAssembly.Memory, report: (range: Range) => v
 export function heapBuffer(end: number): SharedArrayBuffer {
   if (buffer === undefined || buffer.byteLength < end) {
     sharedMemory().grow(0); // Makes this thread see what another has grown.
-    buffer = sharedMemory().buffer;
+    // The browser's typings, under which the editor is checked, know of no shared memory.
+    buffer = sharedMemory().buffer as unknown as SharedArrayBuffer;
   }
   return buffer;
 }

@@ -107,7 +107,7 @@ export class StackRun {
         ...cameraNotes,
         ...(lineTime && { camera_line_time: `${lineTime}` }),
         rig: rig.text,
-        graph,
+        ...(graph && { graph }),
       },
       acquisition: { name: row.name, date: notes.started.toISOString() },
     };

@@ -141,4 +141,6 @@ export interface MicroscopeCalls {
 
 export interface MicroscopeEvents {
   'microscope.status': MicroscopeStatus;
+  /** Some page has pressed STOP. */
+  'microscope.stopped': null;
 }

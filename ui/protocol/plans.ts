@@ -5,6 +5,8 @@ import type { Optics } from '../../hardware/rig/rig.js';
 export type { PlanRow };
 
 export const MOST_PLAN_ROWS = 10_000;
+/** The name under which `run.status` tells of a plan's run. There is no such file. */
+export const PANEL_GRAPH = 'microscope-panel.yaml';
 
 /** What is left out takes its default. `others` holds the user's own columns. */
 export type PanelRow = Partial<PlanRow> & { readonly others?: Readonly<Record<string, string | number>> };

@@ -19,7 +19,8 @@ export async function startRun(editing: Editing, flags: Omit<RunRequest, 'text'>
 /** The run's progress and its Stop, in the top bar. */
 export function RunStatusItem({ connection, findings }: PageProps): JSX.Element | null {
   const { run, isRunning } = useStore(findings);
-  if (!run || !isRunning) return null;
+  // The microscope's own status and STOP stand for a run that drives it.
+  if (!run || !isRunning || (run.acts && run.prompt === undefined)) return null;
   const { finished, total } = run.items;
   return (
     <div class="row run-status" role="status">

@@ -3,6 +3,8 @@ import type { Connection } from '../connection/connection.js';
 import { Gallery } from '../gallery/gallery.js';
 import { GraphView } from '../graph/graph-view.js';
 import { RunStatusItem } from '../graph/run-controls.js';
+import { MicroscopeStatusItem } from '../microscope/status-item.js';
+import { MicroscopeView } from '../microscope/view.js';
 import type { Findings } from '../state/findings.js';
 import type { Workspace } from '../state/workspace.js';
 
@@ -27,7 +29,8 @@ export interface View {
 export const VIEWS: readonly View[] = [
   { title: 'Gallery', Component: Gallery },
   { title: 'Graph', Component: GraphView, isEager: true },
+  { title: 'Microscope', Component: MicroscopeView },
 ];
 
 /** What the top bar shows in every view. No dialog ever covers it. */
-export const STATUS_ITEMS: readonly ComponentType<PageProps>[] = [RunStatusItem];
+export const STATUS_ITEMS: readonly ComponentType<PageProps>[] = [RunStatusItem, MicroscopeStatusItem];

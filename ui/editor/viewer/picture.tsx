@@ -24,6 +24,8 @@ export interface PictureProps {
   readonly spots?: SpotSource;
   /** Shown over the image while it waits for pixels. */
   readonly waiting?: ComponentChildren;
+  /** Drawn over the image, where the view puts it. */
+  readonly overlay?: (view: Viewport) => ComponentChildren;
   /** Further controls. */
   readonly children?: ComponentChildren;
 }
@@ -71,7 +73,16 @@ function Divider({
 }
 
 /** An image with its controls. It fills its parent. */
-export function Picture({ source, subject = '', before, labels, spots, waiting, children }: PictureProps): JSX.Element {
+export function Picture({
+  source,
+  subject = '',
+  before,
+  labels,
+  spots,
+  waiting,
+  overlay,
+  children,
+}: PictureProps): JSX.Element {
   const { facts } = source;
   const { shape, pixelSize, timeStep } = facts;
   const canvas = useRef<HTMLCanvasElement>(null);
@@ -130,6 +141,7 @@ export function Picture({ source, subject = '', before, labels, spots, waiting, 
             tabIndex={0}
             aria-label="The image. Drag or arrows pan, wheel or + and - zoom, . fits."
           />
+          {drawn && overlay?.(drawn.view)}
           {drawn && before && (
             <Divider split={split} width={drawn.view.width} isRescaled={drawn.isBeforeRescaled} onChange={setSplit} />
           )}

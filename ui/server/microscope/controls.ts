@@ -16,7 +16,13 @@ import type { Station } from './station.js';
 /** More than these would go on moving the stage long after the operator's hand has stopped. */
 const MOST_MOVES = 8;
 
-const UNHEARD: Performance = { isHeard: false, give: () => {}, wrote: () => {}, room: () => Promise.resolve() };
+const UNHEARD: Performance = {
+  isHeard: false,
+  graph: '',
+  give: () => {},
+  wrote: () => {},
+  room: () => Promise.resolve(),
+};
 
 /** Such as `20250930-185801-042`, for the name of a file. */
 export function timeStamp(now = new Date()): string {
@@ -106,7 +112,7 @@ export class Controls {
         binning: this.station.viewing.binning,
         returnToStart: false,
       } as const;
-      await acquire(microscope, plan, options, { work, signal: work.signal, performance: UNHEARD, metadata: {} });
+      await acquire(microscope, plan, options, { work, signal: work.signal, performance: UNHEARD });
     });
     return { path };
   }

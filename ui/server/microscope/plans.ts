@@ -21,7 +21,14 @@ import { withTunedEtl } from '../../../hardware/sequencer/sequencer.js';
 import { tiles } from '../../../nodes/plan/tiles.js';
 import { timelapse } from '../../../nodes/plan/timelapse.js';
 import type { ArgumentOf } from '../../protocol/index.js';
-import { MOST_PLAN_ROWS, type PanelRow, type PlanReport, type PlanRequest, type Tiling } from '../../protocol/plans.js';
+import {
+  MOST_PLAN_ROWS,
+  PANEL_GRAPH,
+  type PanelRow,
+  type PlanReport,
+  type PlanRequest,
+  type Tiling,
+} from '../../protocol/plans.js';
 import { loadDraft } from '../drafts.js';
 import type { Runs } from '../runs.js';
 import type { Alignment } from './alignment.js';
@@ -128,10 +135,7 @@ export class Plans {
       stacks: { type: 'acquire.stacks', in: { table: 'plan' }, with: { path, binning: station.viewing.binning } },
     };
     await writePlan(file, planTable(found.rows));
-    const graph = await loadDraft(
-      { path: 'microscope-panel.yaml', text: stringify({ scopeflow: 1, nodes }) },
-      station.options,
-    );
+    const graph = await loadDraft({ path: PANEL_GRAPH, text: stringify({ scopeflow: 1, nodes }) }, station.options);
     stopped.throwIfAborted();
     void this.runs.start(graph);
   }

@@ -85,7 +85,11 @@ export function microscopeService(station: Station, runs: Runs, broadcast: Broad
     'microscope.status': () => describe().then(status),
     'microscope.arm': () => station.arm().then(() => alignment.read()),
     'microscope.disarm': () => station.disarm().finally(describe),
-    'microscope.stop': () => station.stop(),
+    'microscope.stop': () => {
+      const stopped = station.stop();
+      broadcast('microscope.stopped', null);
+      return stopped;
+    },
     'microscope.proceed': () => station.prompt?.proceed(),
     'microscope.dismiss': () => {
       station.warnings = [];
