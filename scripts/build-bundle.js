@@ -13,6 +13,8 @@ const WORKERS = {
   worker: 'engine/compute/worker.ts',
   'native-worker': 'hardware/drivers/native/native-worker.ts',
 };
+/** Where the source names a worker's file, which in `dist/` is CommonJS. */
+const WORKER_URL = new RegExp(`new URL\\('\\./(${Object.keys(WORKERS).join('|')})\\.js'`, 'g');
 /** Runs on the thread of Node's module loader, and so by itself. */
 const HOOKS = 'engine/plugins/hooks.ts';
 
@@ -43,7 +45,8 @@ const ownUrls = (names) => ({
     build.onLoad({ filter: /\.ts$/ }, ({ path }) => {
       if (!names.includes(nameOf(path))) return undefined;
       const url = `(importMeta.url + ${JSON.stringify(`#${nameOf(path)}`)})`;
-      return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', url), loader: 'ts' };
+      const source = readFileSync(path, 'utf8').replace(WORKER_URL, "new URL('./$1.cjs'");
+      return { contents: source.replaceAll('import.meta.url', url), loader: 'ts' };
     });
   },
 });
@@ -83,6 +86,7 @@ async function writeScript(options) {
     .map(nameOf);
   const names = new Set([CLI, LIBRARY, FLAGS, ...Object.values(WORKERS), ...withUrls]);
   const table = [...names].map((name) => `'${name}': () => require('./${name}')`);
+  table.push(`'import-meta-resolve': () => require('import-meta-resolve')`);
   const { metafile, outputFiles } = await esbuild.build({
     ...options,
     ...BUNDLING,
@@ -120,11 +124,12 @@ async function writeStubs(options) {
     write: false,
   });
   const exported = Object.values(metafile.outputs)[0].exports.join(', ');
-  const stub = (body) => `import { load } from './loader.js';\n\n${body}\n`;
-  copyFileSync(join(root, 'scripts', 'bundle-loader.js'), inDist('loader.js'));
+  const stub = (body) => `import { load } from './loader.cjs';\n\n${body}\n`;
+  copyFileSync(join(root, 'scripts', 'bundle-loader.cjs'), inDist('loader.cjs'));
   writeFileSync(inDist('cli.js'), `#!/usr/bin/env node\n${stub(`await load('${CLI}').default;`)}`, { mode: 0o755 });
   writeFileSync(inDist('library.js'), stub(`export const { ${exported} } = load('${LIBRARY}', { bytecode: false });`));
-  for (const [name, path] of Object.entries(WORKERS)) writeFileSync(inDist(`${name}.js`), stub(`load('${path}');`));
+  for (const [name, path] of Object.entries(WORKERS))
+    writeFileSync(inDist(`${name}.cjs`), `require('./loader.cjs').load('${path}');\n`);
   await esbuild.build({ ...options, entryPoints: [HOOKS], bundle: true, outfile: inDist('plugin-hooks.js') });
 }
 

@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { load, saveBytecode } from '../dist/loader.js';
+import { load, saveBytecode } from '../dist/loader.cjs';
 
 const MAKE = `scopeflow: 1
 nodes:

@@ -45,6 +45,8 @@ export interface Image {
   readonly description: Description;
   readonly reading: Reading;
   readonly formula?: Formula;
+  /** Of labels that are kept as runs: those of a plane or volume, without the detour through pixels. See `readRuns`. */
+  readonly runs?: { readonly depth: number; readonly read: (part: Plane, work: Work) => Promise<Block<'uint32'>> };
   /** The caller releases the block (`using`), and must not change it: others may hold it too. */
   read(this: void, region: Region, work: Work): Promise<Block>;
 }

@@ -60,3 +60,57 @@ export function packRuns(size: u32, to: usize, from: usize, width: u32, top: u32
     for (; to < end; to++, at++) store<u8>(to, load<u8>(at));
   }
 }
+
+/** Copies the runs that are not 0, joining those of one value that touch, and counts the result. */
+export function tidyRuns(to: usize, runs: usize, count: u32): u32 {
+  const first = to;
+  for (let i: u32 = 0; i < count; i++, runs += 16) {
+    const value = load<u32>(runs, 12);
+    if (value == 0) continue;
+    const isSame = to > first && load<u32>(to - 4) == value && load<u32>(to - 16) == load<u32>(runs);
+    if (isSame && load<u32>(to - 8) == load<u32>(runs, 4)) {
+      store<u32>(to - 8, load<u32>(runs, 8));
+    } else {
+      v128.store(to, v128.load(runs));
+      to += 16;
+    }
+  }
+  return (to - first) / 16;
+}
+
+/** Writes, as `count` + 1 float64, the number of pixels before each run and after the last. */
+export function countPixels(to: usize, runs: usize, count: u32): void {
+  let sum: f64 = 0;
+  for (let i: u32 = 0; i < count; i++, runs += 16, to += 8) {
+    store<f64>(to, sum);
+    sum += <f64>(load<u32>(runs, 8) - load<u32>(runs, 4));
+  }
+  store<f64>(to, sum);
+}
+
+export function highestValue(runs: usize, count: u32): f64 {
+  let highest: u32 = 0;
+  for (let i: u32 = 0; i < count; i++) highest = max(highest, load<u32>(runs + 16 * i, 12));
+  return <f64>highest;
+}
+
+/**
+ * Lists the indices of the runs in `order`, sorted by value and else as they were. `ends` holds a 0 for each value up to
+ * `highest`, and gets the place in that list after the value's last run.
+ */
+export function sortByValue(order: usize, ends: usize, highest: u32, runs: usize, count: u32): void {
+  for (let i: u32 = 0; i < count; i++) {
+    const at = ends + 4 * load<u32>(runs + 16 * i, 12);
+    store<u32>(at, load<u32>(at) + 1);
+  }
+  for (let value: u32 = 0, before: u32 = 0; value <= highest; value++) {
+    const own = load<u32>(ends + 4 * value);
+    store<u32>(ends + 4 * value, before);
+    before += own;
+  }
+  for (let i: u32 = 0; i < count; i++) {
+    const at = ends + 4 * load<u32>(runs + 16 * i, 12);
+    store<u32>(order + 4 * load<u32>(at), i);
+    store<u32>(at, load<u32>(at) + 1);
+  }
+}

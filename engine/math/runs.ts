@@ -22,6 +22,12 @@ export function findRuns(block: Block, top = 0): Runs {
   return runs;
 }
 
+/** The runs that painting these and finding them again would give, for the caller to release. */
+export function tidyRuns({ address, height }: Runs): Runs {
+  using tidy = Block.of('uint32', RUN, height);
+  return tidy.crop(0, 0, loops().tidyRuns(tidy.address, address, height), RUN);
+}
+
 /** The index of the first run in this row or a later one. */
 export function firstRunFrom({ data, height }: Runs, row: number): number {
   let [low, high] = [0, height];
@@ -40,11 +46,10 @@ export function paintRuns(labels: Block, runs: Runs, top = 0, left = 0): void {
 }
 
 /** Where each run's pixels begin when those of all runs are laid end to end. The last entry is their number. */
-export function packedOffsets({ data, height }: Runs): Float64Array {
-  const offsets = new Float64Array(height + 1);
-  for (let run = 0; run < height; run++)
-    offsets[run + 1] = offsets[run] + data[run * RUN + END] - data[run * RUN + START];
-  return offsets;
+export function packedOffsets({ address, height }: Runs): Float64Array {
+  using offsets = Block.of('float64', height + 1);
+  loops().countPixels(offsets.address, address, height);
+  return offsets.data.slice();
 }
 
 /** Copies the samples under the runs from a full-width strip whose first row is `top` to their place in `packed`. */
@@ -62,32 +67,29 @@ export interface Objects {
   runsOf(object: number): Uint32Array;
 }
 
-/** The distinct values in rising order, and the place of each run's among them. */
-function rankValues({ data, height: count }: Runs): { labels: Uint32Array; ranks: Uint32Array } {
-  const ranks = new Uint32Array(count);
-  let highest = 0;
-  for (let run = 0; run < count; run++) highest = Math.max(highest, (ranks[run] = data[run * RUN + VALUE]));
-  if (highest > 2 * count + 65536) {
-    const labels = Uint32Array.from(new Set(ranks)).sort();
-    const places = new Map(Array.from(labels, (label, place) => [label, place]));
-    return { labels, ranks: ranks.map((label) => places.get(label) as number) };
-  }
-  const places = new Uint32Array(highest + 1);
-  const labels: number[] = [];
-  for (let run = 0; run < count; run++) places[ranks[run]] = 1;
-  for (let label = 0; label <= highest; label++) if (places[label]) places[label] = labels.push(label) - 1;
-  for (let run = 0; run < count; run++) ranks[run] = places[ranks[run]];
-  return { labels: Uint32Array.from(labels), ranks };
+/** Values too far apart to count in a table are replaced by their ranks. */
+function sparseObjectsOf(runs: Runs): Objects {
+  const values = runs.data.filter((_, at) => at % RUN === VALUE);
+  const labels = Uint32Array.from(new Set(values)).sort();
+  const ranks = new Map(Array.from(labels, (label, rank) => [label, rank]));
+  using ranked = Block.of('uint32', RUN, runs.height);
+  values.forEach((value, run) => (ranked.data[run * RUN + VALUE] = ranks.get(value) as number));
+  return { ...objectsOf(ranked), labels };
 }
 
 export function objectsOf(runs: Runs): Objects {
-  const { labels, ranks } = rankValues(runs);
-  const starts = new Uint32Array(labels.length + 1);
-  for (let run = 0; run < ranks.length; run++) starts[ranks[run] + 1]++;
-  for (let object = 0; object < labels.length; object++) starts[object + 1] += starts[object];
-  const [order, next] = [new Uint32Array(ranks.length), starts.slice()];
-  for (let run = 0; run < ranks.length; run++) order[next[ranks[run]]++] = run;
-  return { labels, runsOf: (object) => order.subarray(starts[object], starts[object + 1]) };
+  const highest = loops().highestValue(runs.address, runs.height);
+  if (highest > 2 * runs.height + 65536) return sparseObjectsOf(runs);
+  using sorted = Block.of('uint32', runs.height);
+  using ends = Block.zeros('uint32', highest + 1);
+  loops().sortByValue(sorted.address, ends.address, highest, runs.address, runs.height);
+  const [order, labels, starts] = [sorted.data.slice(), [] as number[], [0]];
+  ends.data.forEach((end, label) => {
+    if (end === starts[labels.length]) return;
+    labels.push(label);
+    starts.push(end);
+  });
+  return { labels: Uint32Array.from(labels), runsOf: (object) => order.subarray(starts[object], starts[object + 1]) };
 }
 
 /** An object's number of pixels, and the box around them, both ends included. */

@@ -3,7 +3,7 @@ import { defineKernel, type Kernel } from '../compute/kernel.js';
 import type { Work } from '../compute/work.js';
 import type { Description } from '../data/description.js';
 import { type Image, type Plane, planeByPlane } from '../data/image.js';
-import { findRuns, packRuns, paintRuns, RUN, type Runs } from '../math/runs.js';
+import { findRuns, packRuns, paintRuns, RUN, type Runs, tidyRuns } from '../math/runs.js';
 import type { Extent } from '../math/extent.js';
 import { filled } from './bands.js';
 import { admitted, readingOfWholes, type WholeJob, type Wholes } from './map-wholes.js';
@@ -27,6 +27,7 @@ const encodeStrip = defineKernel(import.meta.url, 'encodeStrip', ({ strip, top }
 
 /** The runs of one plane or volume of a mask or labels, for the caller to release. */
 export async function readRuns(image: Image, part: Plane, per: Per, work: Work): Promise<Runs> {
+  if (image.runs?.depth === extentPer(image.description.shape, per).depth) return image.runs.read(part, work);
   const pieces: { top: number; runs: Uint32Array }[] = [];
   let count = 0;
   await sweep(
@@ -96,6 +97,13 @@ export function labelsFromRuns<Result>(
   const labels: Image = {
     description: labelsLike(description),
     reading: { ...planeByPlane(description.shape), cheap: true },
+    runs: {
+      depth: extentPer(description.shape, per).depth,
+      async read(part, work) {
+        using kept = await blocksAt(part, work);
+        return tidyRuns(kept[0] as Runs);
+      },
+    },
     async read(region, work) {
       using kept = await blocksAt(region, work);
       const place = {

@@ -1,7 +1,7 @@
 import { allDone, forEachAtOnce } from '../compute/concurrency.js';
 import type { Pace } from '../compute/pace.js';
 import { type Doer, type Resources, Work } from '../compute/work.js';
-import type { Image } from '../data/image.js';
+import type { Image, Region } from '../data/image.js';
 import { isImageType, type PortType, type Value } from '../data/values.js';
 import type { ScopeflowError } from '../errors.js';
 import { pickKeys } from '../files/keys.js';
@@ -150,23 +150,27 @@ const owned = new WeakSet<Image>();
 
 /** Makes an image's reads count as its node's: for time, for memory, and in errors and warnings. */
 function attributed(image: Image, node: Actor, file: string | undefined, stage: Stage): Image {
-  const { formula } = image;
+  const { formula, runs } = image;
   // A later node that fuses with this one reads the formula's inputs itself.
   const inputs = [...(formula?.inputs ?? [])].map(
     ([name, input]) => [name, owned.has(input) ? input : attributed(input, node, file, stage)] as const,
   );
-  const result: Image = {
-    ...image,
-    formula: formula && { ...formula, inputs: new Map(inputs) },
-    async read(region, work) {
+  const asNode =
+    <Place, Result>(read: (place: Place, work: Work) => Promise<Result>) =>
+    async (place: Place, work: Work): Promise<Result> => {
       await Promise.resolve(); // Keeps the stack flat, however long the chain of nodes.
       if (stage.isRehearsal) throw new NotYetKnown();
       try {
-        return await image.read(region, work.nested(node));
+        return await read(place, work.nested(node));
       } catch (error) {
         throw blame(error, node.id, file);
       }
-    },
+    };
+  const result: Image = {
+    ...image,
+    formula: formula && { ...formula, inputs: new Map(inputs) },
+    runs: runs && { ...runs, read: asNode(runs.read) },
+    read: asNode((region: Region, work) => image.read(region, work)),
   };
   owned.add(result);
   return result;

@@ -42,7 +42,7 @@ function guarded(node: Actor, outcome: Outcome, paths: Paths, fingerprint: strin
       check();
       return block.retain();
     };
-    return { ...image, read };
+    return { ...image, runs: undefined, read };
   };
   return Object.fromEntries(Object.entries(outcome).map(([port, output]) => [port, () => checked(port, output)]));
 }

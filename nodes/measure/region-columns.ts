@@ -3,17 +3,15 @@ import { type Bounds, boundsOf, type Runs, touchesBorder } from '../../engine/ma
 import type { Extent } from '../../engine/math/extent.js';
 import type { Intensity } from './region-intensity.js';
 import { orientationOf, principalVariances, type Spread, spreadOf, type Triple } from '../../engine/math/spread.js';
-import { convexAreaOf, perimeterOf } from './region-outline.js';
+import type { Outline, Outliner } from './region-outline.js';
 
 /** All that the columns about an object's shape follow from. */
-export interface Form extends Bounds {
+export interface Form extends Bounds, Outline {
   readonly spread: Spread;
   readonly isCut: boolean;
   /** Along the principal axes, in px² and in µm². */
   readonly variances: Triple;
   readonly variancesUm: Triple;
-  readonly perimeter: number;
-  readonly convexArea: number;
 }
 
 /** The pixel sizes along z, y and x, if there are any. Z is NaN in a volume that lacks it. */
@@ -21,14 +19,21 @@ export function scaleOf({ z, y, x }: Micrometres, { depth }: Extent): Triple | u
   return x === null ? undefined : [depth > 1 ? (z ?? NaN) : 1, y ?? x, x];
 }
 
-export function formOf(runs: Runs, own: Uint32Array, extent: Extent, scale: Triple | undefined): Form {
+const NO_OUTLINE: Outline = { perimeter: NaN, convexArea: NaN };
+
+export function formOf(
+  runs: Runs,
+  own: Uint32Array,
+  extent: Extent,
+  scale: Triple | undefined,
+  outliner: Outliner,
+): Form {
   const bounds = boundsOf(runs, own, extent.height);
   const { size, zMin, zMax, yMin, yMax, xMin, xMax } = bounds;
   const spread = spreadOf(runs, own, extent.height, bounds);
   const variances = principalVariances(spread, [1, 1, 1]);
   const variancesUm = scale ? principalVariances(spread, scale) : variances;
-  const perimeter = extent.depth > 1 ? NaN : perimeterOf(runs, own, size);
-  const convexArea = extent.depth > 1 ? NaN : convexAreaOf(runs, own, bounds);
+  const { perimeter, convexArea } = extent.depth > 1 ? NO_OUTLINE : outliner.measure(own, size);
   const isCut = touchesBorder(bounds, extent);
   return { size, zMin, zMax, yMin, yMax, xMin, xMax, spread, isCut, variances, variancesUm, perimeter, convexArea };
 }

@@ -14,6 +14,7 @@ import { extentPer, mapParts, type Per } from '../../engine/pixels/parts.js';
 import { repeatedTo } from '../../engine/pixels/repeat.js';
 import { channelSuffixes, formOf, intensityMeasures, scaleOf, shapeMeasures } from './region-columns.js';
 import { measurable, Photometer } from './region-intensity.js';
+import { Outliner } from './region-outline.js';
 import type { Triple } from '../../engine/math/spread.js';
 
 /** Gives the rows of one plane or volume, one after the other. */
@@ -30,7 +31,10 @@ const measureObjects = defineKernel(
     const objects = objectsOf(runs);
     const shape = shapeMeasures(extent, scale).map(([, , value]) => value);
     const light = intensityMeasures(extent);
-    const forms = Array.from(objects.labels, (_, object) => formOf(runs, objects.runsOf(object), extent, scale));
+    using outliner = new Outliner(runs, extent.height);
+    const forms = Array.from(objects.labels, (_, object) =>
+      formOf(runs, objects.runsOf(object), extent, scale, outliner),
+    );
     const largest = channels.length > 0 ? forms.reduce((most, { size }) => Math.max(most, size), 0) : 0;
     using photometer = new Photometer(runs, extent.height, largest);
     const cells = new Float64Array(objects.labels.length * (3 + shape.length + channels.length * light.length));

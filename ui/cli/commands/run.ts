@@ -15,7 +15,7 @@ export async function runAndReport(
   load: () => Promise<Graph | { graph: Graph; runner?: Runner }>,
   flags: PerformFlags,
 ): Promise<number> {
-  if (!flags.dryRun) pool.warm();
+  if (!flags.dryRun) pool.warm(flags.threads);
   try {
     const loaded = await load();
     const { graph, runner } = 'graph' in loaded ? loaded : { graph: loaded, runner: undefined };
