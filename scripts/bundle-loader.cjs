@@ -45,7 +45,7 @@ function compiled() {
   script = new Script(readFileSync(BUNDLE, 'latin1'), { filename: BUNDLE, cachedData });
   const bundle = script.runInThisContext();
   // The package was built with another release of Node.
-  if (!cachedData) saveBytecode();
+  if (!cachedData || script.cachedDataRejected) saveBytecode();
   return bundle;
 }
 

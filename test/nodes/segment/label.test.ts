@@ -2,7 +2,7 @@ import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { numberComponents } from '../../../engine/math/components.js';
 import { mapPixels } from '../../../engine/pixels/map-pixels.js';
-import { mapRuns } from '../../../engine/pixels/map-runs.js';
+import { mapRuns, readRuns } from '../../../engine/pixels/map-runs.js';
 import { repeatedTo } from '../../../engine/pixels/repeat.js';
 import { runNode, withWork } from '../../support/graphs.js';
 import { image } from '../../support/images.js';
@@ -51,6 +51,21 @@ describe('segment.label', () => {
       expect([...block.data]).toEqual([0, 0, 0, 2, 3, 0, 0, 2]);
     });
   });
+
+  it('hands on the runs that its pixels hold, after some are cleared or given one value', () =>
+    fc.assert(
+      fc.asyncProperty(volumes(fc.nat(4)), fc.constantFrom('plane', 'volume'), async ({ box, lists }, per) => {
+        const run = ({ runs }) => runs.data.forEach((value, at) => at % 4 === 3 && (runs.data[at] = value >> 1));
+        const source = image(box, 'uint32', lists[0], { kind: 'labels' });
+        const [labels] = mapRuns(source, 'volume', { url: '', name: '', slow: false, run }, () => ({})).images;
+        const part = { t: 0, c: 0, z: per === 'plane' ? box.z - 1 : 0 };
+        await withWork(async (work) => {
+          using handed = await readRuns(labels, part, per, work);
+          using found = await readRuns({ ...labels, runs: undefined }, part, per, work);
+          expect([...handed.data]).toEqual([...found.data]);
+        });
+      }),
+    ));
 
   const large = (expression: string) => {
     const shape = { t: 1, c: 1, z: 64, y: 512, x: 1024 };
