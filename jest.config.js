@@ -1,5 +1,11 @@
+import { existsSync } from 'node:fs';
+
 // No test may be served from the user's cache, or from another test's.
 process.env.SCOPEFLOW_CACHE = 'off';
+
+// The GPU of the tests is Chromium's software adapter. Only from here does a variable reach native code.
+const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
+if (existsSync(SWIFTSHADER)) process.env.VK_ICD_FILENAMES ??= SWIFTSHADER;
 
 export default {
   roots: ['<rootDir>/test'],

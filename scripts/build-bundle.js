@@ -24,6 +24,7 @@ const EXTERNAL = [
   '@jsquash/jpeg',
   'h5wasm',
   'koffi',
+  'webgpu',
   'serialport',
   'seek-bzip',
   '@resvg/resvg-wasm',
@@ -31,7 +32,7 @@ const EXTERNAL = [
 ];
 
 /** Large packages that few graphs use. Each gets a file of its own, since every thread reads all of the bundle. */
-const APART = { geotiff: './geotiff.js', zstddec: './zstd-decoder.js', 'numcodecs/zstd': './zstd-encoder.js' };
+const APART = { 'gpu.js': './gpujs.js', geotiff: './geotiff.js', zstddec: './zstd-decoder.js', 'numcodecs/zstd': './zstd-encoder.js' };
 
 const BUNDLING = { bundle: true, mainFields: ['module', 'main'], conditions: ['es2015', 'module'], metafile: true };
 
@@ -67,6 +68,8 @@ async function writeApart(options) {
     entryPoints: Object.entries(APART).map(([name, file]) => ({ in: name, out: basename(file, '.js') })),
     outdir: 'dist',
     splitting: true,
+    // GPU.js asks for it, and does without.
+    external: ['gl'],
     // Bundled CommonJS packages require Node's own modules.
     banner: {
       js: "import { createRequire as __requireFrom } from 'node:module';\nconst require = __requireFrom(import.meta.url);",

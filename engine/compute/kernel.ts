@@ -1,3 +1,4 @@
+import type { Offer } from '../gpu/offer.js';
 import { importLinked } from '../plugins/link.js';
 import { Block, type BlockHandle } from './block.js';
 
@@ -12,6 +13,8 @@ export interface Kernel<Args extends object, Result = void> {
   /** Takes long even on little data, so never runs on the main thread. */
   readonly slow: boolean;
   readonly run: (args: Args) => Result | Promise<Result>;
+  /** @internal The same call as a GPU could do it. See `withGpu`. */
+  readonly offer?: (args: Args) => Offer | undefined;
 }
 
 type AnyKernel = Kernel<object, unknown>;
@@ -29,6 +32,14 @@ export function defineKernel<Args extends object, Result = void>(
   if (kernels.has(`${url}#${name}`)) throw new Error(`two kernels are named "${name}"`);
   kernels.set(`${url}#${name}`, kernel as AnyKernel);
   return kernel;
+}
+
+/** A kernel whose calls a GPU may do in its place. */
+export function withGpu<Args extends object>(
+  kernel: Kernel<Args>,
+  offer: (args: Args) => Offer | undefined,
+): Kernel<Args> {
+  return { ...kernel, offer };
 }
 
 export async function findKernel(url: string, name: string): Promise<AnyKernel> {

@@ -1,3 +1,4 @@
+import type { Accelerator } from '../gpu/accelerator.js';
 import type { Block, Blocks } from './block.js';
 import { Budget } from './budget.js';
 import { BlockCache } from './cache.js';
@@ -33,6 +34,8 @@ export class Resources implements Disposable {
     memory: number,
     readonly warn: (message: string, node: string) => void,
     readonly facilities = new Facilities(),
+    /** Without one, the threads do everything. */
+    readonly accelerator?: Accelerator,
   ) {
     pool.size = threads;
     this.cache = new BlockCache(memory, threads + 1);
@@ -46,6 +49,7 @@ export class Resources implements Disposable {
 
   [Symbol.dispose](): void {
     this.cache.clear();
+    this.accelerator?.[Symbol.dispose]();
   }
 }
 
@@ -99,6 +103,14 @@ export class Work {
   }
 
   async compute<Args extends object, Result>(kernel: Kernel<Args, Result>, args: Args): Promise<Result> {
+    const { accelerator } = this.resources;
+    const offer = accelerator && kernel.offer?.(args);
+    if (offer) {
+      this.signal.throwIfAborted();
+      const onCpu = async (): Promise<number> => (await pool.run(kernel, args, this.signal)).ms;
+      this.charge(await accelerator.compute(offer, this.node.id, onCpu));
+      return undefined as Result;
+    }
     const { result, ms } = await pool.run(kernel, args, this.signal);
     this.charge(ms);
     return result;

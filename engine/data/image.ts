@@ -38,6 +38,8 @@ export interface Formula {
   readonly expression: Expression;
   /** What the names in the expression stand for. */
   readonly inputs: ReadonlyMap<string, Image>;
+  /** The nodes whose work it holds. */
+  readonly nodes: readonly string[];
 }
 
 /** A description and a way to get pixels. Nothing is read or computed until `read` is called. */

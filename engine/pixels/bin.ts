@@ -1,6 +1,6 @@
 import { allBlocks, Block, type Blocks } from '../compute/block.js';
 import { indices } from '../compute/concurrency.js';
-import { defineKernel } from '../compute/kernel.js';
+import { defineKernel, withGpu } from '../compute/kernel.js';
 import type { Work } from '../compute/work.js';
 import { type Grid, regridded } from '../data/description.js';
 import { bytesOf, type DType, isFloat } from '../data/dtype.js';
@@ -92,6 +92,9 @@ const binBatch = defineKernel(import.meta.url, 'binBatch', (batch: Batch) => {
   }
 });
 
+/** Totals that are carried from batch to batch are float64. */
+const binAnywhere = withGpu(binBatch, (batch) => (batch.carried.length === 0 ? { kind: 'bin', ...batch } : undefined));
+
 async function binRegion(
   image: Image,
   factors: BinFactors,
@@ -130,7 +133,7 @@ async function binRegion(
       await Promise.allSettled([before, reading]);
       using inputs = await reading;
       await before;
-      await work.compute(binBatch, {
+      await work.compute(binAnywhere, {
         inputs,
         output,
         carried,

@@ -1,6 +1,6 @@
 import { Block } from '../compute/block.js';
 import { indices } from '../compute/concurrency.js';
-import { defineKernel } from '../compute/kernel.js';
+import { defineKernel, withGpu } from '../compute/kernel.js';
 import { regridded } from '../data/description.js';
 import { computedType } from '../data/dtype.js';
 import type { Image } from '../data/image.js';
@@ -48,6 +48,8 @@ const convolveRows = defineKernel(
   },
 );
 
+const convolveAnywhere = withGpu(convolveRows, (args) => ({ kind: 'rows', ...args }));
+
 /** A stretch of F[i] = Σ kernel[j] · row[i − j] for every row, summed in float64. A NaN spreads to all that it touches. */
 export function convolvedRows(image: Image, kernel: readonly number[], { start, length, beyond }: Stretch): Image {
   const own = image.description;
@@ -55,7 +57,7 @@ export function convolvedRows(image: Image, kernel: readonly number[], { start, 
   const centre = Math.floor((kernel.length - 1) / 2);
   const grid = regridded(own, { x: { length, start: start - centre } });
   const description = { ...grid, dtype: computedType(own.dtype), kind: 'intensity' } as const;
-  return mapRegions(description, image.reading, convolveRows, (region) => {
+  return mapRegions(description, image.reading, convolveAnywhere, (region) => {
     const x = spanOf(taps, region.x, region.width, own.shape.x, 'nearest');
     return { reads: [[image, { ...region, x: x.start, width: x.size }]], params: { x, beyond } };
   });

@@ -1,6 +1,6 @@
 import { Block } from '../compute/block.js';
 import { indices } from '../compute/concurrency.js';
-import { defineKernel } from '../compute/kernel.js';
+import { defineKernel, withGpu } from '../compute/kernel.js';
 import type { Work } from '../compute/work.js';
 import type { Description } from '../data/description.js';
 import { computedType, exactFloat, isFloat } from '../data/dtype.js';
@@ -84,6 +84,8 @@ const blurRegion = defineKernel(import.meta.url, 'blurRegion', ({ inputs, output
     mend(output.at(row), output.width, centre.at(top + row, left), output.at(row), sums.at(row), weights.at(row));
 });
 
+const blurAnywhere = withGpu(blurRegion, (args) => ({ kind: 'blur', ...args }));
+
 /** A Gaussian blur, with σ in pixels along each axis. A NaN stays NaN, and does not count for its neighbours. */
 export function gaussianBlurred(
   image: Image,
@@ -97,7 +99,7 @@ export function gaussianBlurred(
   );
   if (alongZ.offset + alongY.offset + alongX.offset === 0) return withType(image, dtype);
   const { source, reading } = withNeighbours(image, { z: -alongZ.offset, y: -alongY.offset });
-  return mapRegions({ ...image.description, dtype, kind: 'intensity' }, reading, blurRegion, (region) => {
+  return mapRegions({ ...image.description, dtype, kind: 'intensity' }, reading, blurAnywhere, (region) => {
     const z = spanOf(alongZ, region.z, 1, shape.z, edges);
     const y = spanOf(alongY, region.y, region.height, shape.y, edges);
     const x = spanOf(alongX, region.x, region.width, shape.x, edges);

@@ -1,4 +1,4 @@
-import { defineKernel } from '../compute/kernel.js';
+import { defineKernel, withGpu } from '../compute/kernel.js';
 import { AXES, type Description, reshaped, type Shape } from '../data/description.js';
 import { computedType, type DType } from '../data/dtype.js';
 import { type Formula, type Image, planeByPlane, type Region } from '../data/image.js';
@@ -12,16 +12,17 @@ import { commonShape, repeatedTo } from './repeat.js';
 /** Beyond this a fused loop gains nothing: its values no longer fit the registers. */
 const MOST_FUSED_STEPS = 128;
 
+interface Chain {
+  readonly program: Program;
+  readonly region: Region;
+  readonly rowByRow: boolean;
+  readonly nodes: Formula['nodes'];
+}
+
 const evaluateRegion = defineKernel(
   import.meta.url,
   'evaluateRegion',
-  ({
-    inputs,
-    output,
-    program,
-    region,
-    rowByRow,
-  }: RegionArgs<{ program: Program; region: Region; rowByRow: boolean }>) => {
+  ({ inputs, output, program, region, rowByRow }: RegionArgs<Chain>) => {
     using loop = loopOf(program);
     const { t, c, z, y, x } = region;
     const rows = inputs.slice(0, program.inputs.length);
@@ -33,11 +34,14 @@ const evaluateRegion = defineKernel(
   },
 );
 
+const evaluateChain = withGpu(evaluateRegion, (args) => ({ kind: 'chain', ...args }));
+
 const sameShape = (a: Shape, b: Shape): boolean => AXES.every((axis) => a[axis] === b[axis]);
 
 /** Binds the names of an expression, taking in the formulas of inputs that are per-pixel results themselves. */
 function fuse(expression: Expression, operands: Readonly<Record<string, Image | number>>, shape: Shape): Formula {
   const names = new Map<Image, string>();
+  const nodes = new Set<string>();
   const nameFor = (image: Image): Expression => {
     if (!names.has(image)) names.set(image, `i${names.size}`);
     return { op: 'name', name: names.get(image) as string };
@@ -50,6 +54,7 @@ function fuse(expression: Expression, operands: Readonly<Record<string, Image | 
     if (!formula || !sameShape(description.shape, shape) || nodesOf(formula.expression).length > MOST_FUSED_STEPS) {
       return nameFor(operand);
     }
+    for (const id of formula.nodes) nodes.add(id);
     const inner = rewrite(formula.expression, (node) =>
       node.op === 'name' ? nameFor(formula.inputs.get(node.name) as Image) : node,
     );
@@ -59,6 +64,7 @@ function fuse(expression: Expression, operands: Readonly<Record<string, Image | 
   return {
     expression: rewrite(expression, (node) => (node.op === 'name' ? bound.get(node.name) : node)),
     inputs: new Map([...names].map(([image, name]) => [name, image])),
+    nodes: [...nodes],
   };
 }
 
@@ -101,12 +107,12 @@ export function mapPixels(
   const reading =
     images.find(([, image]) => sameShape(image.description.shape, shape))?.[1].reading ?? planeByPlane(shape);
 
-  const image = mapRegions(description, reading, evaluateRegion, (region) => ({
+  const image = mapRegions(description, reading, evaluateChain, (region) => ({
     reads: [
       ...rows.map((input) => [input.image, region] as const),
       ...levels.map((input) => [input.image, { ...region, y: 0, x: 0, height: 1, width: 1 }] as const),
     ],
-    params: { program, region, rowByRow },
+    params: { program, region, rowByRow, nodes: formula.nodes },
   }));
   return { ...image, formula };
 }

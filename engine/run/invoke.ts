@@ -168,7 +168,7 @@ function attributed(image: Image, node: Actor, file: string | undefined, stage: 
     };
   const result: Image = {
     ...image,
-    formula: formula && { ...formula, inputs: new Map(inputs) },
+    formula: formula && { ...formula, inputs: new Map(inputs), nodes: [...formula.nodes, node.id] },
     runs: runs && { ...runs, read: asNode(runs.read) },
     read: asNode((region: Region, work) => image.read(region, work)),
   };

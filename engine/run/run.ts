@@ -9,6 +9,7 @@ import { cacheSetting, DiskCache } from '../files/disk-cache.js';
 import { Results } from '../files/results.js';
 import { removeAbandoned } from '../files/staging.js';
 import { type Input, inputAt } from '../files/stamps.js';
+import { Accelerator, GPU_MODES, type GpuMode } from '../gpu/accelerator.js';
 import { type Graph, type GraphNode, outputPathsOf, withUpstream } from '../graph/graph.js';
 import { naturalOrder } from '../text/natural-order.js';
 import { Agenda, type AgendaOptions, type Task } from './agenda.js';
@@ -37,6 +38,8 @@ export interface RunOptions extends Premises {
   readonly threads?: number;
   /** The memory budget in bytes; by default half the machine's. */
   readonly memory?: number;
+  /** `auto`, the default, uses a GPU where a trial shows it to be faster; `on` wherever it can be used. */
+  readonly gpu?: GpuMode;
   /** Compute everything again, and replace files that scopeflow did not write. */
   readonly force?: boolean;
   /** Go on with the other items when one fails. */
@@ -65,7 +68,7 @@ export interface RunResult {
   readonly writers: Record<string, string>;
   readonly items: { readonly done: number; readonly upToDate: number; readonly failed: number };
   /** The time spent for each node, summed over the threads. A chain of per-pixel nodes counts as its last. */
-  readonly nodes: Record<string, { readonly ms: number; readonly backend: 'cpu' }>;
+  readonly nodes: Record<string, { readonly ms: number; readonly backend: 'cpu' | 'gpu' }>;
   readonly errors: ScopeflowError[];
   /** Of a dry run: what the run would do. If it is empty, everything is up to date. */
   readonly plan?: readonly Task[];
@@ -170,6 +173,7 @@ class Run {
     await resources.facilities.close().catch((error) => this.#errors.add(error as ScopeflowError));
     const { done, upToDate, failed } = this.#tally.counts;
     const timeOf = (id: string): number => Math.round(resources.times.get(id) ?? 0);
+    const backendOf = (id: string): 'cpu' | 'gpu' => (resources.accelerator?.nodes.has(id) ? 'gpu' : 'cpu');
     return {
       ok: this.#errors.size === 0,
       outputs: Object.fromEntries([...this.#outputs].map(([name, values]) => [name, values.filter(Boolean)])),
@@ -177,7 +181,7 @@ class Run {
       upToDate: this.#agenda.upToDate.toSorted(naturalOrder),
       writers: this.#circuit?.claims.ownersOf([...results.written, ...this.#agenda.upToDate]) ?? {},
       items: { done, upToDate, failed },
-      nodes: Object.fromEntries(this.#nodes.map(({ id }) => [id, { ms: timeOf(id), backend: 'cpu' }])),
+      nodes: Object.fromEntries(this.#nodes.map(({ id }) => [id, { ms: timeOf(id), backend: backendOf(id) }])),
       errors: [...this.#errors],
       ...(dryRun && { plan }),
       ...(shard && { left }),
@@ -270,7 +274,12 @@ export function resourcesFor(graph: Graph, options: RunOptions): Resources {
   };
   const drivers = [...(options.drivers ?? []), ...graph.plugins.flatMap((plugin) => plugin.drivers)];
   const facilities = new Facilities({ ...options, drivers }, warn);
-  return new Resources(threads, memory, (message, node) => warn(`node "${node}": ${message}`), facilities);
+  const { gpu = 'auto' } = options;
+  if (!GPU_MODES.includes(gpu)) throw new UsageError(`gpu must be auto, on or off, not "${gpu}"`);
+  // Starting a GPU in the middle of an acquisition would hold up its frames.
+  const isOff = gpu === 'off' || (gpu === 'auto' && drivesDevices(graph));
+  const accelerator = isOff ? undefined : new Accelerator(gpu, threads, warn);
+  return new Resources(threads, memory, (message, node) => warn(`node "${node}": ${message}`), facilities, accelerator);
 }
 
 function checkShard(graph: Graph, { index, count }: Shard): void {

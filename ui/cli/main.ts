@@ -40,8 +40,15 @@ const withSettings = (command: Command): Command =>
     .option('--set <name=value>', "set a graph parameter, or a node's as node.param; repeat for more", collect)
     .option('--params <file>', 'read such settings from a YAML or JSON file');
 
+const withGpu = (command: Command): Command =>
+  command.addOption(
+    new Option('--gpu <when>', 'use a GPU where it is faster (auto, the default), wherever possible, or never')
+      .env('SCOPEFLOW_GPU')
+      .choices(['auto', 'on', 'off']),
+  );
+
 const withResources = (command: Command): Command =>
-  command
+  withGpu(command)
     .addOption(
       new Option('--threads <n>', 'worker threads; by default one for each core')
         .env('SCOPEFLOW_THREADS')
@@ -68,7 +75,7 @@ withResources(withSettings(program.command('run')))
   .option('--overwrite-acquired', 'replace acquired data')
   .action(action(() => import('./commands/run.js')));
 
-withSettings(program.command('submit'))
+withGpu(withSettings(program.command('submit')))
   .description('run a batch on a Slurm cluster; a second call submits only what is missing')
   .argument('<graph>', 'a graph file, or the name of a bundled graph')
   .option('--shards <n>', 'how many jobs to split the items into; by default up to 16', shardCount)
@@ -118,7 +125,7 @@ withPlugins(program.command('nodes'))
   .action(action(() => import('./commands/nodes.js')));
 
 withPlugins(program.command('devices'))
-  .description("list the serial ports, and try a rig's devices without moving them")
+  .description("list the serial ports and GPUs, and try a rig's devices without moving them")
   .option('--rig <file>', 'connect to each device of this rig, and tell what and where it is')
   .option('--json', 'print the report as JSON')
   .action(action(() => import('./commands/devices.js')));

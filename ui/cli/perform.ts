@@ -12,7 +12,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export interface PerformFlags extends Pick<
   RunOptions,
-  'threads' | 'memory' | 'force' | 'keepGoing' | 'dryRun' | 'shard'
+  'threads' | 'memory' | 'gpu' | 'force' | 'keepGoing' | 'dryRun' | 'shard'
 > {
   readonly verbose?: boolean;
   readonly json?: boolean;

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { errorCode, fileError, ScopeflowError, UsageError } from '../../engine/errors.js';
 import { folderOfPattern } from '../../engine/files/pattern.js';
 import { RECORD_FOLDER } from '../../engine/files/stamps.js';
+import type { GpuMode } from '../../engine/gpu/accelerator.js';
 import { type Graph, outputPathsOf } from '../../engine/graph/graph.js';
 import { graphText } from '../../engine/provenance/graph-text.js';
 import { fingerprintOf } from '../../engine/run/item.js';
@@ -27,6 +28,7 @@ export interface Submission {
   readonly keepGoing: boolean;
   readonly force: boolean;
   readonly report?: string;
+  readonly gpu?: GpuMode;
   readonly shards: number;
   /** The shards that had work to do, and how many items that is. */
   readonly submitted: readonly number[];

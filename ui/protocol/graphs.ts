@@ -94,6 +94,8 @@ export interface NodeFacts {
   readonly error?: string;
   /** The time that the last run spent on it, while it is cached. */
   readonly ms?: number;
+  /** Set if a GPU did some of that work. */
+  readonly backend?: 'gpu';
   /** How many items pass through it, if that is known. */
   readonly items?: number;
   readonly outputs: Readonly<Record<string, PortFacts>>;

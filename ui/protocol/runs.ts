@@ -6,6 +6,8 @@ export interface NodeRun {
   /** From 0 to 1, of the pass over pixels that it has under way. */
   readonly progress?: number;
   readonly ms?: number;
+  /** Set if a GPU did some of its work. */
+  readonly backend?: 'gpu';
   readonly error?: string;
 }
 

@@ -26,7 +26,8 @@ function bySubgraph(states: readonly (readonly [string, NodeRun])[]): Record<str
     const other = merged.get(id);
     const gravest = other && WEIGHTS[other.state] >= WEIGHTS[own.state] ? other : own;
     const ms = gravest.state === 'cached' ? (other?.ms ?? 0) + (own.ms ?? 0) : undefined;
-    merged.set(id, { ...gravest, ms });
+    const backend = gravest.state === 'cached' ? (other?.backend ?? own.backend) : undefined;
+    merged.set(id, { ...gravest, ms, backend });
   }
   return Object.fromEntries(merged);
 }
@@ -96,7 +97,10 @@ export class NodeStates {
     for (const [id, signature] of signaturesOf(graph)) {
       const error = result?.errors.find(({ node }) => node === id);
       if (error) this.#last.set(signature, { state: 'failed', error: error.message });
-      else if (result?.ok && result.nodes[id]) this.#last.set(signature, { state: 'cached', ms: result.nodes[id].ms });
+      else if (result?.ok && result.nodes[id]) {
+        const { ms, backend } = result.nodes[id];
+        this.#last.set(signature, { state: 'cached', ms, backend: backend === 'gpu' ? backend : undefined });
+      }
     }
   }
 

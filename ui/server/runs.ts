@@ -103,7 +103,7 @@ export class Runs implements Service {
   }
 
   async #perform(graph: Graph, flags: Omit<RunRequest, 'text'>, signal: AbortSignal, loan?: Loan): Promise<void> {
-    const { threads, memory, rig, allowPlugins } = this.options;
+    const { threads, memory, gpu, rig, allowPlugins } = this.options;
     const { force, keepGoing, overwriteAcquired } = flags;
     const started = performance.now();
     const startedAt = Date.now();
@@ -113,7 +113,7 @@ export class Runs implements Service {
     try {
       const lent = await loan?.ready;
       result = await runGraph(this.previews.recordings.recorded(watched(graph, calls)), {
-        ...{ threads, memory, rig, allowPlugins, force, keepGoing, overwriteAcquired, signal, lent },
+        ...{ threads, memory, gpu, rig, allowPlugins, force, keepGoing, overwriteAcquired, signal, lent },
         prompt: (request, own) => this.#prompt(request, own ?? signal),
         onProgress: (progress) =>
           this.#update({

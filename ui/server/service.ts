@@ -1,3 +1,4 @@
+import type { GpuMode } from '../../engine/gpu/accelerator.js';
 import type { AnswerOf, ArgumentOf, CallName, Events } from '../protocol/index.js';
 
 export interface EditorOptions {
@@ -8,6 +9,8 @@ export interface EditorOptions {
   readonly allowPlugins?: boolean;
   readonly threads?: number;
   readonly memory?: number;
+  /** For runs. Previews use the CPU. */
+  readonly gpu?: GpuMode;
 }
 
 /** One connected browser tab. */

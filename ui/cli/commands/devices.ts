@@ -1,4 +1,5 @@
 import { messageOf } from '../../../engine/errors.js';
+import { listAdapters } from '../../../engine/gpu/adapters.js';
 import { type PortInfo, serialPorts } from '../../../hardware/drivers/serial/transport/port-list.js';
 import type { DeviceReport } from '../../../hardware/microscope/inspect.js';
 import { aligned, EXIT, print, printJson, say } from '../report.js';
@@ -32,6 +33,22 @@ async function portSection(): Promise<Section> {
   return { heading: 'Serial ports', rows: ports.map(portRow), json: { ports } };
 }
 
+async function adapterSection(): Promise<Section> {
+  const heading = 'GPU adapters';
+  try {
+    const adapters = await listAdapters();
+    const rows = adapters.map(({ name, vendor, software }) => [
+      name,
+      vendor,
+      software ? 'software: used only with --gpu on' : 'hardware',
+    ]);
+    return { heading, rows, json: { adapters } };
+  } catch (error) {
+    // Most users have no need of the package, so its lack is no warning.
+    return { heading, rows: [[messageOf(error)]], json: { adapters: [], adapterProblem: messageOf(error) } };
+  }
+}
+
 function positionInWords(position: DeviceReport['position']): string {
   if (position === null) return 'position unknown until it moves';
   if (typeof position === 'string') return `at ${position}`;
@@ -57,7 +74,10 @@ async function rigSection(file: string, allowPlugins?: boolean): Promise<Section
 }
 
 export default async function devices({ rig, json, allowPlugins }: Flags): Promise<number> {
-  const sections = [await portSection(), ...(rig === undefined ? [] : [await rigSection(rig, allowPlugins)])];
+  const sections = [
+    ...(await Promise.all([portSection(), adapterSection()])),
+    ...(rig === undefined ? [] : [await rigSection(rig, allowPlugins)]),
+  ];
   const errors = sections.flatMap((section) => section.errors ?? []);
   const ok = errors.length === 0;
   if (json) printJson(sections.reduce((all, section) => ({ ...all, ...section.json }), { ok }));

@@ -12,7 +12,10 @@ import { print, reportError, say } from '../report.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
-interface EditFlags extends Pick<ServerOptions, 'port' | 'host' | 'rig' | 'allowPlugins' | 'threads' | 'memory'> {
+interface EditFlags extends Pick<
+  ServerOptions,
+  'port' | 'host' | 'rig' | 'allowPlugins' | 'threads' | 'memory' | 'gpu'
+> {
   readonly open: boolean;
   readonly folder?: readonly string[];
   readonly verbose?: boolean;

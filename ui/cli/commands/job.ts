@@ -27,7 +27,7 @@ function mayGather(folder: JobFolder, { submitted, keepGoing }: Submission): boo
 }
 
 async function work(folder: JobFolder, part: Part, submission: Submission): Promise<Outcome> {
-  const { set, allowPlugins, force, keepGoing, report } = submission;
+  const { set, allowPlugins, force, keepGoing, report, gpu } = submission;
   if (part === 'gather' && !mayGather(folder, submission)) {
     say('nothing is gathered, as not all shards are done');
     return { state: 'skipped', finished: 0, errors: [] };
@@ -61,7 +61,7 @@ async function work(folder: JobFolder, part: Part, submission: Submission): Prom
     };
     return runRound(graph, { ...options, onProgress }, round);
   };
-  const { status, result } = await perform(graph, { ...allotted(), force, ...own }, runner);
+  const { status, result } = await perform(graph, { ...allotted(), gpu, force, ...own }, runner);
   if (!result) return { state: 'stopped', finished, errors: [] };
   printSummary(result);
   if (part !== 'gather') say(tallyInWords(result) ?? (result.ok ? 'done' : 'failed'));

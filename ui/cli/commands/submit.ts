@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { GraphError, ScopeflowError, UsageError } from '../../../engine/errors.js';
+import type { GpuMode } from '../../../engine/gpu/accelerator.js';
 import type { Graph } from '../../../engine/graph/graph.js';
 import { drivesDevices } from '../../../engine/run/run.js';
 import { displayPath } from '../../../engine/text/paths.js';
@@ -21,6 +22,7 @@ type Switch = 'keepGoing' | 'force' | 'dryRun' | 'wait' | 'status' | 'json';
 interface Flags extends SettingFlags, Needs, Partial<Record<Switch, boolean>> {
   readonly shards?: number;
   readonly mem?: string;
+  readonly gpu?: GpuMode;
   readonly report?: string;
 }
 
@@ -79,9 +81,9 @@ class Call {
 
   async #submit(work: Omit<Division, 'result'> & { report?: string }, inWords: string): Promise<void> {
     const { graph, set, flags } = this;
-    const { allowPlugins = false, keepGoing = false, force = false, memory = flags.mem } = flags;
+    const { allowPlugins = false, keepGoing = false, force = false, gpu, memory = flags.mem } = flags;
     const about = { workingFolder: process.cwd(), graph: graph.file, set: stringify(set), digest: digestOf(graph) };
-    const submission = { scopeflowSubmission: 1 as const, ...about, allowPlugins, keepGoing, force, ...work };
+    const submission = { scopeflowSubmission: 1 as const, ...about, allowPlugins, keepGoing, force, gpu, ...work };
     using _lock = this.#folder.lock();
     if ((await queueOf(this.#name)).length > 0)
       throw new ScopeflowError('this batch was submitted just now by another call; add --status to see how it stands');

@@ -89,10 +89,11 @@ function paintHead(context: Context, view: NodeView, scene: Scene): void {
   const isPreviewed = scene.preview?.node === model.id;
   writer(context, 13, '600')(model.id, INSET, 17, face.width - (isPreviewed ? 58 : 38), 'text');
   const status = statusOf(view);
+  const room = mark.backend ? 80 : 56;
   const write = writer(context, 11);
   const type = model.isInput ? 'input' : isSubgraph(model.type) ? `▸ ${model.type}` : model.type;
-  write(type, INSET, 32, face.width - 2 * INSET - (status ? 52 : 0), 'muted');
-  if (status) write(status, face.width - INSET, 32, 56, 'muted', 'right');
+  write(type, INSET, 32, face.width - 2 * INSET - (status ? room - 4 : 0), 'muted');
+  if (status) write(status, face.width - INSET, 32, room, 'muted', 'right');
   if (state) {
     context.beginPath();
     context.arc(face.width - 15, 13, 3.5, 0, 2 * Math.PI);
