@@ -51,10 +51,11 @@ export function previewService(options: EditorOptions, previews: Previews, state
     const runs = new Map(Object.entries(states.of(part.graph, changed)));
     const factsOf = (id: string): NodeFacts => {
       const own = [...(outputs.get(id) ?? [])];
-      const { state, ms, error } = runs.get(id) ?? { state: 'stale' };
+      const { state, ms, backend, error } = runs.get(id) ?? { state: 'stale' };
       return {
         state,
         ms,
+        backend,
         error: errors.find(({ node = '' }) => holdersOf(node).includes(id))?.message ?? error,
         items: own[0]?.[1].items,
         outputs: Object.fromEntries(own.map(([port, foreseen]) => [port, portFactsOf(foreseen)])),
