@@ -22,7 +22,10 @@ const rigFile = (parts) => stringify({ scopeflowRig: 1, name: 'Bench', ...parts 
 
 it('lists the serial ports', () => {
   const { status, stdout } = scopeflow(ROOT, 'devices', '--json');
-  expect([status, JSON.parse(stdout)]).toEqual([0, { ok: true, ports: expect.any(Array) }]);
+  expect([status, JSON.parse(stdout)]).toEqual([
+    0,
+    { ok: true, ports: expect.any(Array), adapters: expect.any(Array) },
+  ]);
 });
 
 it('leaves a rig alone that another process has', () => {
