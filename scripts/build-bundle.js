@@ -32,7 +32,12 @@ const EXTERNAL = [
 ];
 
 /** Large packages that few graphs use. Each gets a file of its own, since every thread reads all of the bundle. */
-const APART = { 'gpu.js': './gpujs.js', geotiff: './geotiff.js', zstddec: './zstd-decoder.js', 'numcodecs/zstd': './zstd-encoder.js' };
+const APART = {
+  'gpu.js': './gpujs.js',
+  geotiff: './geotiff.js',
+  zstddec: './zstd-decoder.js',
+  'numcodecs/zstd': './zstd-encoder.js',
+};
 
 const BUNDLING = { bundle: true, mainFields: ['module', 'main'], conditions: ['es2015', 'module'], metafile: true };
 

@@ -14,8 +14,9 @@ export interface Adapter {
 const PROBE_MS = 30_000;
 
 /** The first request is the one that a run makes. */
-const PROBE = `
-const gpu = (globalThis.gpu = (await import(process.argv[1])).create([]));
+const probeOf = (url: string): string => `
+import { create } from ${JSON.stringify(url)};
+const gpu = (globalThis.gpu = create([]));
 const found = new Map();
 for (const wish of [{ powerPreference: 'high-performance' }, { powerPreference: 'low-power' }, { forceFallbackAdapter: true }]) {
   const info = (await gpu.requestAdapter(wish))?.info;
@@ -41,7 +42,7 @@ function webgpuUrl(): string {
  * print complaints of their own, and a broken one can crash or hang.
  */
 export async function listAdapters(signal?: AbortSignal): Promise<Adapter[]> {
-  const words = ['--input-type=module', '--eval', PROBE, webgpuUrl()];
+  const words = ['--input-type=module', '--eval', probeOf(webgpuUrl())];
   try {
     const options = { signal, timeout: PROBE_MS, windowsHide: true };
     const { stdout } = await promisify(execFile)(process.execPath, words, options);
