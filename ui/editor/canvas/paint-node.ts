@@ -20,9 +20,9 @@ export const switchOf = ({ model: { body } }: NodeView): string | undefined =>
   body.get('mute') === true ? 'muted' : body.get('bypass') === true ? 'bypassed' : undefined;
 
 function statusOf(view: NodeView): string {
-  const { state, progress, ms } = view.mark;
+  const { state, progress, ms, backend } = view.mark;
   if (state === 'running') return progress === undefined ? 'running' : `${Math.round(100 * progress)}%`;
-  return switchOf(view) ?? (state === 'cached' && ms !== undefined ? formatTime(ms) : '');
+  return switchOf(view) ?? (state === 'cached' && ms !== undefined ? `${backend ? 'GPU ' : ''}${formatTime(ms)}` : '');
 }
 
 /** Only the name and the state, in letters that can be read from afar. */

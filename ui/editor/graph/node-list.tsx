@@ -37,7 +37,6 @@ export function NodeList({ editing }: { editing: Editing }): JSX.Element {
             <i class="dot" data-port={open.graph.outputPort(open.graph.outletOf(id))?.type} />
             <b class="ellipsis">{id}</b>
             <span class="grow ellipsis muted">{type}</span>
-            {mark?.backend && <span class="muted">GPU</span>}
             <span class={`state ${state}`}>{state}</span>
           </button>
         );
