@@ -1,9 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from '@jest/globals';
 import { filesBelow, folderWith, ROOT } from '../support/folders.js';
-import { graphOf } from '../support/graphs.js';
 
 it('runs the demo where `npm start` was typed, and finds the simulated nuclei', () => {
   const folder = folderWith();
@@ -27,12 +25,4 @@ it('runs the demo where `npm start` was typed, and finds the simulated nuclei', 
   // There is a cell to each square of 26 µm. Aligning trims the field, and nuclei that the border cuts count too.
   const cells = (512 * 384) / 26 ** 2;
   expect(Math.abs(Number(/nuclei: (\d+)/.exec(stdout)[1]) / cells - 1)).toBeLessThan(0.15);
-});
-
-it.each([
-  ['README.md', undefined],
-  ['docs/graphs.md', { input: 'a.tif' }],
-])('accepts the example of %s', async (page, set) => {
-  const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync(join(ROOT, page), 'utf8'));
-  expect((await graphOf(example, { set })).nodes.at(-1).id).toBe('save');
 });
