@@ -1,8 +1,8 @@
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { UsageError } from '../engine/errors.js';
-import { unknownName } from '../engine/text/suggest.js';
+import { quote, unknownName } from '../engine/text/suggest.js';
 
 export const packageFolder = (): string => dirname(createRequire(import.meta.url).resolve('scopeflow/package.json'));
 const folder = (): string => join(packageFolder(), 'graphs');
@@ -22,5 +22,10 @@ export function bundledGraphFile(name: string): string {
 /** The file that a graph's path or a bundled graph's name stands for. A file of that name comes first. */
 export function graphFile(pathOrName: string): string {
   const isPath = /[./\\]/.test(pathOrName) || statSync(pathOrName, { throwIfNoEntry: false })?.isFile();
-  return isPath ? resolve(pathOrName) : bundledGraphFile(pathOrName);
+  if (isPath) return resolve(pathOrName);
+  if (!bundledGraphs().includes(pathOrName)) {
+    const own = [`${pathOrName}.yaml`, `${pathOrName}.yml`].find((file) => existsSync(file));
+    if (own) throw new UsageError(`unknown bundled graph ${quote(pathOrName)}; for your own file, type ${own}`);
+  }
+  return bundledGraphFile(pathOrName);
 }

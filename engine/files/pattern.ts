@@ -129,6 +129,25 @@ export interface FileFilter {
   readonly joins?: boolean;
 }
 
+/** Why a folder or a pattern has no item, with what is there instead. */
+function whyNone(base: string, rest: string): string {
+  const cause = rest === '' ? 'the folder holds no file that this node can read' : 'the pattern matches no file';
+  if (!isFolder(base)) return `${cause}; check the path, as there is no folder ${displayPath(base)}`;
+  const entries = entriesOf(base);
+  const folder = rest === '' ? 'it' : displayPath(base);
+  if (entries.length === 0) return `${cause}; check the path, as ${folder} is empty`;
+  const some =
+    entries
+      .slice(0, 3)
+      .map(({ name }) => name)
+      .join(', ') + (entries.length > 3 ? ` and ${entries.length - 3} more` : '');
+  if (!rest.includes(sep) && entries.every((entry) => entry.isDirectory())) {
+    const deeper = displayPath(join(base, '{folder}', rest || '{name}.tif'));
+    return `${cause}; ${folder} holds only folders (${some}), so name one, or reach into all as in ${deeper}`;
+  }
+  return `${cause}; check the path, as ${folder} holds ${some}`;
+}
+
 /** The items of a file, a folder or a pattern, in natural order. */
 export function listFiles(
   path: string,
@@ -147,13 +166,7 @@ export function listFiles(
       name: stemOf(file),
       files: [file],
     }));
-  if (entries.length === 0) {
-    const cause = rest === '' ? 'the folder holds no file that this node can read' : 'the pattern matches no file';
-    throw new ScopeflowError(
-      `${cause}; check the path${existsSync(base) ? '' : `, as there is no folder ${displayPath(base)}`}`,
-      { file: path },
-    );
-  }
+  if (entries.length === 0) throw new ScopeflowError(whyNone(base, rest), { file: path });
   if (!joins) checkKeysDiffer(entries);
   return { keys: named.length > 0 ? named : ['name'], entries, pattern: rest || undefined };
 }

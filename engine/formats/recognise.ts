@@ -35,6 +35,14 @@ export function vendorOf({ path, head }: Probe): string | undefined {
   return VENDORS.find(([, mark]) => mark.test(start))?.[0];
 }
 
+function mistakenFor(path: string): string | undefined {
+  if (/\.(csv|tsv|ecsv|xlsx?)$/i.test(path))
+    return 'by its name it is a table; give an image here, or read it with table.read';
+  if (/\.ya?ml$/i.test(path))
+    return 'by its name it is a graph or a rig; give an image here, or check it with "scopeflow validate"';
+  return undefined;
+}
+
 /** Says why no format reads a file. */
 export function notRecognised(probe: Probe): ScopeflowError {
   const vendor = vendorOf(probe);
@@ -49,6 +57,6 @@ export function notRecognised(probe: Probe): ScopeflowError {
     ? 'it is a folder, and no Zarr store; name a file in it'
     : probe.head.length === 0
       ? 'the file is empty; copy or export it again'
-      : `the formats are ${names.join(', ')}; for raw pixels, give dtype and shape`;
+      : (mistakenFor(probe.path) ?? `the formats are ${names.join(', ')}; for raw pixels, give dtype and shape`);
   return new ScopeflowError(`not a recognised image: ${cause}`);
 }

@@ -21,7 +21,10 @@ export function writerFor(path: string, options: WriteOptions): ListedFormat {
   const format = fitting.sort((a, b) => b.extension.length - a.extension.length).at(0)?.format;
   if (!format) {
     const known = WRITERS.map(({ extension }) => extension).join(', ');
-    throw new ScopeflowError(`no image format is written as ${quote(extname(path))}; end the path in one of ${known}`);
+    const cause = extname(path)
+      ? `no image format is written as ${quote(extname(path))}`
+      : 'the path has no extension, and must name a file, as in out/{name}.ome.tif';
+    throw new ScopeflowError(`${cause}; end the path in one of ${known}`);
   }
   const { compressions = [], pyramids, check } = format.writes ?? {};
   const allowed = ['auto', 'none', ...compressions];

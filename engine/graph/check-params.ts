@@ -6,7 +6,7 @@ import type { NodeType } from '../node/define.js';
 import { isWirable, type Param } from '../node/params.js';
 import { parseParam } from '../node/validate.js';
 import { quote, unknownName } from '../text/suggest.js';
-import { fromText, NOT_KNOWN, type Settings, type Wired } from './settings.js';
+import { checkUnescaped, fromText, NOT_KNOWN, type Settings, type Wired } from './settings.js';
 import type { Mapping, Spot, YamlSource } from './yaml-source.js';
 
 /** A node as it stands in the file, and the means to report on it. */
@@ -75,6 +75,7 @@ export function checkParams(
         ? param.parse(param.schema.default as never)
         : parseParam(name, param, value);
     if (!param.role) return void (values[name] = value);
+    if (!overrides.has(name)) checkUnescaped(written);
     const path = absolute(overrides.has(name) ? '' : settings.baseOf(written), value as string);
     if (!isSubgraph) allowed(path, param.role === 'outputPath' ? 'write' : 'read');
     // A subgraph may write a name straight after it.

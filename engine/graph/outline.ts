@@ -5,9 +5,10 @@ import { fileError, GraphError, messageOf, type Problem, ScopeflowError, UsageEr
 import { allowed, realPathOf } from '../files/confine.js';
 import type { Catalogue } from '../node/catalogue.js';
 import type { NodeType } from '../node/define.js';
+import { unknownType } from '../node/unknown-type.js';
 import { violations } from '../node/validate.js';
 import { type Plugin, pluginsOf } from '../plugins/plugin.js';
-import { nearest, quote } from '../text/suggest.js';
+import { quote } from '../text/suggest.js';
 import type { Names } from './check-wires.js';
 import { FORMAT_VERSION, GRAPH_FILE, INPUT_TYPE, MOST_NESTING, MOST_NODES } from './format.js';
 import { declarationOfFile, fileNamed, inputsOf, namesFile } from './subgraph.js';
@@ -26,6 +27,15 @@ export interface Outline extends Names {
   readonly extent: { readonly nodes: number; readonly values: number; readonly nesting: number };
 }
 
+/** How to write what a fault in the file's shape concerns. */
+function shapeHint(path: readonly string[], key: string | undefined, message: string): string {
+  if (path.length === 0) return message === 'needs "scopeflow"' ? '; make its first line "scopeflow: 1"' : '';
+  if (path[0] !== 'nodes' || message.includes('did you mean')) return '';
+  if (path.length === 2 && key !== undefined) return '; wires go under "in", and parameters under "with"';
+  if (path.length === 3 && path[2] === 'in') return '; name the port too, as in { image: raw }';
+  return '';
+}
+
 /** Refuses at once what makes further checks pointless or slow, and notes what does not fit the file's schema. */
 function checkDocument(source: YamlSource): Mapping {
   const document = source.value;
@@ -35,6 +45,8 @@ function checkDocument(source: YamlSource): Mapping {
   };
   if (!isMapping(document))
     return refuse(undefined, 'this is not a graph, which starts with "scopeflow: 1" and has "nodes"');
+  if ('scopeflowRig' in document && !('nodes' in document))
+    refuse(undefined, 'this is a rig file, not a graph; name a graph, and give the rig with --rig');
   if (typeof document.scopeflow === 'number' && document.scopeflow > FORMAT_VERSION) {
     refuse(
       [document, 'scopeflow'],
@@ -51,7 +63,10 @@ function checkDocument(source: YamlSource): Mapping {
     const steps = key === undefined ? path : [...path, key];
     const parent = steps.slice(0, -1).reduce<unknown>((value, step) => (value as Mapping)[step], document);
     const subject = path.length === 0 ? 'the graph' : quote(path.join('.'));
-    source.report([parent, steps.at(-1) ?? '', key === undefined ? undefined : 'key'], `${subject} ${message}`);
+    source.report(
+      [parent, steps.at(-1) ?? '', key === undefined ? undefined : 'key'],
+      `${subject} ${message}${shapeHint(path, key, message)}`,
+    );
   }
   return document;
 }
@@ -103,7 +118,7 @@ export class Outlines {
   readonly #plugins = new Map<string, Plugin>();
   /** The plug-ins of the graph's own file, which serve its subgraphs too. */
   #common?: { plugins: Plugin[]; isWhole: boolean };
-  #known?: string[];
+  #known?: NodeType[];
 
   constructor(
     private readonly catalogue: Catalogue,
@@ -174,11 +189,8 @@ export class Outlines {
   }
 
   async #unknown(name: string, added: readonly NodeType[]): Promise<ScopeflowError> {
-    this.#known ??= (await this.catalogue.all()).map(({ type }) => type);
-    const known = [...added.map(({ type }) => type), ...this.#known];
-    const near = nearest(name, known) ?? known.find((type) => type.split('.')[1] === name.split('.').at(-1));
-    const remedy = near ? `did you mean ${quote(near)}?` : '"scopeflow nodes" lists the types';
-    return new ScopeflowError(`unknown node type ${quote(name)}; ${remedy}`);
+    this.#known ??= await this.catalogue.all();
+    return new ScopeflowError(unknownType(name, [...added, ...this.#known]));
   }
 
   async #subgraph(file: string, trail: readonly string[]): Promise<Outline | undefined> {

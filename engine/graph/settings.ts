@@ -3,7 +3,7 @@ import { parse } from 'yaml';
 import { messageOf, ScopeflowError, UsageError } from '../errors.js';
 import { isWirable, type Param, type Schema } from '../node/params.js';
 import { parseParam, violations } from '../node/validate.js';
-import { quote, unknownName } from '../text/suggest.js';
+import { nearest, quote, unknownName } from '../text/suggest.js';
 import { GRAPH_PARAM } from './format.js';
 import { isMapping, type Mapping, type Spot, type YamlSource } from './yaml-source.js';
 
@@ -21,6 +21,15 @@ export function fromText(value: unknown, { type, enum: choices }: Schema): unkno
   } catch {
     return value; // The schema then says what is wanted.
   }
+}
+
+/** In double quotes, YAML quietly takes the \t and \n of "C:\temp\new.tif" for a tab and a line break. */
+export function checkUnescaped(path: unknown): void {
+  // An absolute path of another system may really hold such characters, and provenance has to keep it.
+  if (typeof path !== 'string' || path.startsWith('/') || !/[\p{Cc}\u2028\u2029]./su.test(path)) return;
+  throw new ScopeflowError(
+    `in double quotes, the backslashes of ${quote(path)} are escapes; put a Windows path in single quotes, or write it with forward slashes`,
+  );
 }
 
 /** The value of a subgraph's numeric parameter that comes on a wire, and so is known only in the run. */
@@ -55,6 +64,14 @@ export function declaredParam(declared: unknown): Param | undefined {
   return param;
 }
 
+function unknownSetting(name: string, names: readonly string[], nodes: unknown): UsageError {
+  const unknown = unknownName('graph parameter', name, names);
+  if (nearest(name, names) !== undefined) return new UsageError(unknown);
+  const sets = (node: unknown): boolean => isMapping(node) && isMapping(node.with) && name in node.with;
+  const owner = Object.entries(isMapping(nodes) ? nodes : {}).find(([, node]) => sets(node))?.[0];
+  return new UsageError(`${unknown}; a node's parameter is set as ${owner ?? 'NODE'}.${name}`);
+}
+
 export interface Giving {
   readonly allowMissing: boolean;
   /** The ids of the subgraph nodes that lead to the file, as in `denoise/`. */
@@ -79,7 +96,7 @@ export class Settings {
     for (const [name, value] of Object.entries(given)) {
       if (names.includes(name)) continue;
       const path = /^([^.]*)\../.exec(name)?.[1];
-      if (path === undefined) throw new UsageError(unknownName('graph parameter', name, names));
+      if (path === undefined) throw unknownSetting(name, names, nodes);
       const [id] = path.split('/');
       const param = name.slice(id.length + 1);
       if (!isMapping(nodes) || !(id in nodes))
@@ -162,6 +179,7 @@ export class Settings {
     let value: unknown = NOT_KNOWN;
     try {
       const spelling = schema.type === 'string' ? this.source.spelling([declared, 'default']) : undefined;
+      if (param.role) checkUnescaped(declared.default);
       const number = isWirable(param) ? this.wiredAt(declared.default) : undefined;
       if (number) value = new Wired(number.name, param, number);
       else if ('default' in declared) value = checked(spelling ?? this.substitute(declared.default));

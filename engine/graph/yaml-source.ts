@@ -82,7 +82,9 @@ export class YamlSource {
       if (size > MOST_BYTES) throw tooLarge(file, size);
       bytes = readFileSync(file);
     } catch (error) {
-      throw error instanceof GraphError ? error : new UsageError(messageOf(fileError(error, 'read', file)));
+      if (error instanceof GraphError) throw error;
+      const cause = fileError(error, 'read', file);
+      throw new UsageError(messageOf(cause), { cause });
     }
     const text = decodeText(bytes).replace(/\r\n?/g, '\n');
     const refusal = (line: number, message: string): GraphError => new GraphError([{ file, line, column: 1, message }]);

@@ -25,6 +25,14 @@ export interface Violation {
   readonly message: string;
 }
 
+/** The choice that a text is a slip for, or the number that it gives with a decimal comma. */
+function meantBy(text: string, { enum: choices, type }: Schema): string | undefined {
+  if (choices) return nearest(text, choices.map(String));
+  if (type !== 'number') return undefined;
+  // 1,500 could be either of two numbers.
+  return /^-?(\d+,(\d{1,2}|\d{4,})|0,\d+)$/.test(text) ? text.replace(',', '.') : undefined;
+}
+
 function violationOf({ instancePath, keyword, params, parentSchema, data }: ErrorObject): Violation {
   const path = instancePath
     .split('/')
@@ -37,7 +45,7 @@ function violationOf({ instancePath, keyword, params, parentSchema, data }: Erro
     const key = params.additionalProperty as string;
     return { path, key, message: `has an ${unknownName('key', key, Object.keys(schema.properties ?? {}))}` };
   }
-  const near = typeof data === 'string' && schema.enum ? nearest(data, schema.enum.map(String)) : undefined;
+  const near = typeof data === 'string' ? meantBy(data, schema) : undefined;
   const hint = near === undefined ? '' : `; did you mean ${near}?`;
   return { path, message: `must be ${allowedInWords(schema)}, but is ${valueInWords(data)}${hint}` };
 }

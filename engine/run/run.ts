@@ -153,7 +153,9 @@ class Run {
     const { plan, left, refusals } = this.#agenda;
     using results = this.#stage.results;
     if (this.#nodes.length === 0)
-      this.options.onWarning?.('nothing to do: the graph writes no file and has no outputs');
+      this.options.onWarning?.(
+        'nothing to do: the graph writes no file and has no outputs; add a node such as image.write, or name a node under "outputs"',
+      );
     try {
       const script = await this.#prepare();
       await this.#scout(script);

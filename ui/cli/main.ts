@@ -12,14 +12,21 @@ import {
   slurmMemory,
   shardOf,
 } from './flags.js';
-import { EXIT, reportError } from './report.js';
+import { EXIT, printable, reportError } from './report.js';
 import { withSlixFlags } from './slix/flags.js';
+import { usageHint } from './usage-hints.js';
 
-const program = new Command('scopeflow')
+const program: Command = new Command('scopeflow')
   .description('A node-graph engine for microscopy, from the camera to the figure.')
   .version(VERSION)
   .option('--verbose', 'show stack traces with errors')
   .configureHelp({ showGlobalOptions: true })
+  .configureOutput({
+    outputError(message, write): void {
+      const hint = usageHint(program, message);
+      write(printable(hint === undefined ? message : `${message}hint: ${hint}\n`));
+    },
+  })
   .showHelpAfterError('(add --help for the usage)')
   .exitOverride();
 

@@ -32,7 +32,7 @@ export async function repeatOf(
   if (!made && !RESULT_EXTENSIONS.includes(extname(path).toLowerCase())) return undefined;
   if (!made) {
     throw new UsageError(
-      `${name} is not a graph, and does not say how it was made; if scopeflow wrote it, put it back beside its .scopeflow folder`,
+      `${name} is not a graph, and does not say how it was made; if scopeflow wrote it, put it back beside its .scopeflow folder; to process it, run a graph with --set input=${name}`,
     );
   }
   if (made.node === '')

@@ -30,6 +30,10 @@ const NOT_TEXT: readonly (readonly [RegExp, string])[] = [
   [/^PK\x03\x04|^\xd0\xcf\x11\xe0/, 'it is a workbook or an archive; save the sheet as CSV'], // eslint-disable-line no-control-regex
   [/^\x1f\x8b/, 'it is compressed with gzip; unpack it first'], // eslint-disable-line no-control-regex
   [/^PAR1.*\0/s, 'it is Parquet; export it as CSV'],
+  [
+    /^(II[*+]\0|MM\0[*+]|\x89PNG|\x89HDF|\xff\xd8\xff|ZISRAWFILE)/,
+    'it is an image; give a CSV, TSV, ECSV or JSON file here, or read it with image.read',
+  ],
 ];
 
 const formatNamed = (path: string): Entry | undefined =>
@@ -45,13 +49,15 @@ async function textOf(path: string, given: string | undefined, warn: Reader['war
   const raw = await readFile(path);
   const known = NOT_TEXT.find(([signature]) => signature.test(raw.toString('latin1', 0, 256)));
   const encoding = given ?? detectEncoding(raw);
-  const stray = known || given ? undefined : strayByteLine(raw, encoding);
-  if (stray !== undefined)
-    warn(
-      `line ${stray} is not UTF-8, though other text is, so all is read as Windows-1252 and some letters will be wrong; mend that line, or set "encoding" to utf-8`,
-    );
   const bytes = known ? undefined : asUtf8(raw, encoding);
-  if (bytes && !bytes.subarray(0, 4096).includes(0)) return bytes;
+  if (bytes && !bytes.subarray(0, 4096).includes(0)) {
+    const stray = given ? undefined : strayByteLine(raw, encoding);
+    if (stray !== undefined)
+      warn(
+        `line ${stray} is not UTF-8, though other text is, so all is read as Windows-1252 and some letters will be wrong; mend that line, or set "encoding" to utf-8`,
+      );
+    return bytes;
+  }
   const cause =
     known?.[1] ?? 'it holds zero bytes, as text does not; give a CSV, TSV, ECSV or JSON file, or set "encoding"';
   throw new ScopeflowError(`not a recognised table: ${cause}`);

@@ -5,7 +5,7 @@ import { YamlSource } from '../../../engine/graph/yaml-source.js';
 import { Catalogue } from '../../../engine/node/catalogue.js';
 import type { NodeType } from '../../../engine/node/define.js';
 import { declarationOf, paramInWords, portInWords } from '../../../engine/node/reference.js';
-import { unknownName } from '../../../engine/text/suggest.js';
+import { unknownType } from '../../../engine/node/unknown-type.js';
 import { FAMILIES } from '../../../nodes/index.js';
 import { graphFile } from '../../bundled.js';
 import { pluginTypes, subgraphType } from '../../load.js';
@@ -45,14 +45,7 @@ async function typesFor(name: string | undefined, { graph, allowPlugins = false 
 export default async function nodes(name: string | undefined, flags: Flags): Promise<void> {
   const all = await typesFor(name, flags);
   const chosen = all.filter(({ type }) => name === undefined || type === name || type.startsWith(`${name}.`));
-  if (chosen.length === 0)
-    throw new UsageError(
-      unknownName(
-        'node type',
-        name as string,
-        all.map(({ type }) => type),
-      ),
-    );
+  if (chosen.length === 0) throw new UsageError(unknownType(name as string, all));
   if (flags.json) printJson(chosen.map(declarationOf));
   else
     print(
