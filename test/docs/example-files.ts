@@ -1,4 +1,4 @@
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SIMULATED_RIG } from '../../hardware/rig/simulated.js';
 import { simulatedBatch } from '../support/ablation.js';
@@ -6,9 +6,9 @@ import { folderWith, ROOT } from '../support/folders.js';
 import { run } from '../support/graphs.js';
 import { simulateHim } from '../support/him.js';
 import { starModel } from '../support/onnx.js';
+import { noise } from '../support/seeded.js';
 import { saved } from '../support/stored.js';
 import { image } from '../support/images.js';
-import { type } from './shell.js';
 
 const own = (path: string) => readFileSync(join(ROOT, path));
 
@@ -28,6 +28,7 @@ export async function exampleFiles(): Promise<string> {
     'count.yaml': own('graphs/count-nuclei.yaml'),
     'graphs/count.yaml': own('graphs/count-nuclei.yaml'),
     'counts/plate1.csv': 'well,area\nA1,80\nA2,60\nA2,40\n',
+    'features.csv': ['frame,y,x', ...noise(200, 1, 0, 512).map((x, i) => `${i % 2},${(i * 37) % 512},${x}`)].join('\n'),
     'camera.dat': Buffer.alloc(4100 + 2 * 512 * 512 * 2),
     'stack.lsm': own('test/fixtures/formats/plain.lsm'),
     'my-model/model.onnx': starModel(),
@@ -37,28 +38,21 @@ export async function exampleFiles(): Promise<string> {
   await simulate(folder, ['plate.ome.tif', ...fields.map((name) => `${name}/b.tif`)], {});
   await simulate(folder, ['stack.tif', 'raw/a.tif'], { frames: 3 });
   await simulate(folder, ['section.tiff'], { specimen: 'fibres' });
+  await simulate(folder, ['beads.ome.tif'], { frames: 6 });
+  mkdirSync(join(folder, 'him'));
+  await simulateHim(join(folder, 'him'), { barcodes: [27, 28], rois: ['005'], shape: { z: 10, y: 64, x: 64 } });
+  const tile = image({ z: 2, y: 8, x: 8 }, 'uint16', ({ x }) => x);
+  cpSync(await saved(tile, 'a.tif'), join(folder, 'tiles/Tile0_Ch488_Sh0.tif'));
   return folder;
 }
 
-/** What a page takes to be in the folder besides, or instead. */
-export const FILES_OF_PAGES: Record<string, (folder: string) => Promise<unknown>> = {
-  'docs/him.md': (folder) =>
-    simulateHim(folder, { barcodes: [27, 28], rois: ['005'], shape: { z: 14, y: 100, x: 100 } }),
-  'docs/formats.md': async (folder) =>
-    cpSync(
-      await saved(
-        image({ z: 2, y: 8, x: 8 }, 'uint16', ({ x }) => x),
-        'a.tif',
-      ),
-      join(folder, 'raw/Tile0_Ch488_Sh0.tif'),
-    ),
-  'docs/batches.md': async (folder) => {
-    const earlier = [
-      'scopeflow run preprocess --set input=raw/a.tif',
-      'scopeflow run count-nuclei --set input=sample --set out=expected',
-      'scopeflow run count-nuclei --set input=raw',
-      'touch raw/b.tif',
-    ];
-    await type(earlier.join('; '), folder);
-  },
+/** What a page takes its reader to have done. Several pages call their folder `raw`. */
+export const DONE_BEFORE: Record<string, string[]> = {
+  'docs/him.md': ['cp him/raw/* raw'],
+  'docs/formats.md': ['cp tiles/* raw'],
+  'docs/batches.md': [
+    'mv raw/a.tif a.tif && scopeflow run preprocess --set input=a.tif',
+    'scopeflow run count-nuclei --set input=raw && touch raw/b.tif',
+    'mkdir expected && cp out/nuclei.csv expected',
+  ],
 };

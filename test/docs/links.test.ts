@@ -1,7 +1,9 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
 import { ROOT } from '../support/folders.js';
-import { PAGES } from './pages.js';
+import { pagesWith } from './pages.js';
+
+const PAGES = await pagesWith();
 
 /** Where a page's relative links lead, from the project's root. */
 const targetsOf = ({ name, links }) =>

@@ -7,9 +7,11 @@ import { bundledGraphFile, bundledGraphs } from '../../ui/bundled.js';
 import { folderWith } from '../support/folders.js';
 import { graphOf, run } from '../support/graphs.js';
 import { describeIf } from '../support/suites.js';
-import { exampleFiles, FILES_OF_PAGES } from './example-files.js';
-import { commandsIn, PAGES } from './pages.js';
+import { DONE_BEFORE, exampleFiles } from './example-files.js';
+import { commandsIn, pagesWith } from './pages.js';
 import { HAS_BASH, type } from './shell.js';
+
+const PAGES = await pagesWith('```');
 
 /** The commands and graphs that are not run here, and why. */
 const LEFT_OUT: [RegExp, string][] = [
@@ -28,16 +30,15 @@ const RUNNABLE = /^((npx )?scopeflow|npm start --|diff|for .*; do scopeflow) /;
 /** The name that a block gives itself in its first line, as `# denoise.yaml` or `// gamma.js`. */
 const fileNameOf = (text: string) => /^(?:#|\/\/) ([\w-]+\.\w+)\n/.exec(text)?.[1];
 
-let examples: Promise<string>;
+let examples: string;
 
-async function folderFor({ name, blocks }) {
+function folderFor({ blocks }) {
   const folder = folderWith();
-  cpSync(await (examples ??= exampleFiles()), folder, { recursive: true });
+  cpSync(examples, folder, { recursive: true });
   for (const { text } of blocks) if (fileNameOf(text)) writeFileSync(join(folder, fileNameOf(text)), text);
   // A page that runs graph.yaml means the first that it shows.
   const graph = blocks.find(({ lang, text }) => lang === 'yaml' && /^scopeflow: /m.test(text));
   if (graph) writeFileSync(join(folder, 'graph.yaml'), graph.text);
-  await FILES_OF_PAGES[name]?.(folder);
   return folder;
 }
 
@@ -71,8 +72,11 @@ async function expectYamlToWork(text: string, page, folder: string) {
     // Nodes that join the page's graph. As outputs they run even if nothing saves them.
     const graph = subjectOf(page);
     const unsaved = keys.filter((id) => !value[id].type.endsWith('.write')).map((id) => [`shown_${id}`, id]);
-    const outputs = { ...graph.outputs, ...Object.fromEntries(unsaved) };
-    await run({ ...graph, nodes: { ...graph.nodes, ...value }, outputs }, { folder, set: settingsFor(graph, folder) });
+    const [nodes, set] = [{ ...graph.nodes, ...value }, settingsFor(graph, folder)];
+    await graphOf({ ...graph, nodes }, { folder, set });
+    for (const id in graph.nodes)
+      if (!(id in value) && nodes[id].type.endsWith('.write')) nodes[id] = { ...nodes[id], mute: true };
+    await run({ ...graph, nodes, outputs: Object.fromEntries(unsaved) }, { folder, set });
   } else if (keys.includes('scopeflowRig') || keys.every((key) => key in rig)) {
     // It may name real devices, so it is only checked.
     writeFileSync(file, 'scopeflowRig' in value ? text : stringify({ ...rig, ...value }));
@@ -88,27 +92,27 @@ async function expectYamlToWork(text: string, page, folder: string) {
 }
 
 describeIf(HAS_BASH, 'bash', 'the manual', () => {
+  beforeAll(async () => void (examples = await exampleFiles()));
+
   for (const page of PAGES) {
-    const steps = page.blocks.flatMap((block) => [
-      ...commandsIn(block).map(({ line, shown }) => ({
-        title: line,
-        text: line,
-        take: (folder: string) => expectToWork(line, folder, shown),
-      })),
-      ...(/^ya?ml$/.test(block.lang)
-        ? [
-            {
-              title: `the YAML of line ${block.line}`,
-              text: block.text,
-              take: (folder: string) => expectYamlToWork(block.text, page, folder),
-            },
-          ]
-        : []),
-    ]);
-    // A page is followed from top to bottom, in a folder of its own.
-    let folder: Promise<string>;
-    for (const { title, take } of steps.filter(({ text }) => !isLeftOut(text)))
-      it(`${page.name}: ${title}`, async () => take(await (folder ??= folderFor(page))));
+    const commands = page.blocks.flatMap(commandsIn).filter(({ line }) => !isLeftOut(line));
+    if (commands.length === 0) continue;
+    it.concurrent(
+      `${page.name}: its commands work, from top to bottom`,
+      async () => {
+        const folder = folderFor(page);
+        for (const line of DONE_BEFORE[page.name] ?? []) expect(await type(line, folder)).toMatchObject({ ok: true });
+        for (const { line, shown } of commands) await expectToWork(line, folder, shown);
+      },
+      600_000,
+    );
+  }
+
+  for (const page of PAGES) {
+    for (const { lang, text, line } of page.blocks) {
+      if (/^ya?ml$/.test(lang) && !isLeftOut(text))
+        it(`${page.name}:${line}: the YAML works`, () => expectYamlToWork(text, page, folderFor(page)));
+    }
 
     const subject = subjectOf(page);
     const hints = page.spans.flatMap((span) => [

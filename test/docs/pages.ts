@@ -39,10 +39,11 @@ async function pageOf(name: string) {
 
 const inDocs = readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md'));
 
-/** Every page of the manual, parsed. */
-export const PAGES = await Promise.all(
-  ['README.md', 'CONTRIBUTING.md', ...inDocs.map((name) => `docs/${name}`)].map(pageOf),
-);
+const NAMES = ['README.md', 'CONTRIBUTING.md', ...inDocs.map((name) => `docs/${name}`)];
+
+/** The pages of the manual, or those that hold some text, parsed. */
+export const pagesWith = (text = '') =>
+  Promise.all(NAMES.filter((name) => readFileSync(join(ROOT, name), 'utf8').includes(text)).map(pageOf));
 
 /** The commands of a block. In a transcript they follow `$ `, and what they print is `shown` below them. */
 export function commandsIn({ lang, text }): { line: string; shown: string[] }[] {
