@@ -3,7 +3,7 @@ scopeflow: 1
 title: Flat-field, align and bin a stack
 params:
   input: { type: path, description: 'Stack, folder or pattern' }
-  out: { type: path, default: out, description: Folder for the results }
+  out: { type: path, default: out, description: 'Gets each stack, with its drift as a table and a plot' }
   factor: { type: integer, default: 2, minimum: 1, description: Binning along Y and X }
   skipFlat: { type: boolean, default: false, description: 'For sparse specimens, which would be taken for shading' }
 nodes:

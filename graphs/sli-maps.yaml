@@ -3,7 +3,7 @@ scopeflow: 1
 title: 'Scattered light imaging: parameter maps, fibre orientation map and vector plot'
 params:
   input: { type: path, description: 'Stack with a plane for each illumination angle; or a folder or pattern of them' }
-  out: { type: path, default: out, description: Folder for the results }
+  out: { type: path, default: out, description: 'Gets the maps, a colour map and a vector plot' }
   mask: { type: string, enum: [none, threshold, auto], default: none, description: How to tell the background }
   spacing: { type: integer, default: 20, minimum: 1, description: Pixels from vector to vector }
 nodes:

@@ -70,7 +70,7 @@ const withResources = (command: Command): Command =>
 withResources(withSettings(program.command('run')))
   .description('run a graph, doing only what is out of date')
   .argument('<graph>', 'a graph file, the name of a bundled graph, or a result to make again')
-  .option('--json', 'print the result as one JSON document')
+  .option('--json', 'print the result as JSON')
   .option('--dry-run', 'check the inputs, and say what is out of date and why')
   .option('--force', 'compute everything again, and replace files that scopeflow did not write')
   .option('--shard <I/N>', 'do the Ith of N parts of the batch; a plain run then gathers them', shardOf)
@@ -99,7 +99,7 @@ withGpu(withSettings(program.command('submit')))
   .option('--wait', 'follow the jobs until they have ended')
   .option('--status', 'say how the jobs stand, and submit nothing')
   .option('--dry-run', 'say which shards would be submitted')
-  .option('--json', 'print the outcome as one JSON document')
+  .option('--json', 'print the outcome as JSON')
   .action(action(() => import('./commands/submit.js')));
 
 program
@@ -145,7 +145,7 @@ program
 
 program
   .command('info')
-  .description('describe an image without reading its pixels, and say how a result was made')
+  .description('describe a table, or an image without reading its pixels, and say how a result was made')
   .argument('<file>', 'an image, a Zarr folder, a table or a figure')
   .option('--graph', 'print only the graph that made it')
   .option('--json', 'print the description as JSON')
@@ -180,7 +180,7 @@ withResources(program.command('convert'))
   .option('--ngff <version>', 'the version of OME-Zarr: 0.4 or 0.5')
   .option('--quality <1-100>', 'the quality of a JPEG')
   .option('--set <name=value>', 'set any other parameter, as read.pixelSize=0.65 or write.bigtiff=true', collect)
-  .option('--json', 'print the result as one JSON document')
+  .option('--json', 'print the result as JSON')
   .option('--force', 'replace files that scopeflow did not write')
   .option('--keep-going', 'go on with the other files when one fails')
   .action(action(() => import('./commands/convert.js')));
