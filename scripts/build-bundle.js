@@ -111,14 +111,15 @@ async function writeScript(options) {
   });
   // A script that comes from bytecode cannot import, so the loader does that for it.
   const code = inAscii(outputFiles[0].text).replace(/(?<![\w$.])import\(/g, 'importModule(');
+  // The brackets have V8 compile the function at once.
   writeFileSync(
     inDist('bundle.cjs'),
-    `(typeof module === 'object' ? module : {}).exports = function (require, importMeta, importModule) {
+    `(typeof module === 'object' ? module : {}).exports = (function (require, importMeta, importModule) {
 'use strict';
 let modules;
 ${code}
 return modules;
-};
+});
 `,
   );
   return Object.keys(metafile.inputs);
@@ -144,6 +145,7 @@ async function writeStubs(options) {
 /** Gives the files that went into the bundle. */
 export async function buildBundle(options) {
   const [script, apart] = await Promise.all([writeScript(options), writeApart(options), writeStubs(options)]);
-  execFileSync(process.execPath, [join(root, 'scripts', 'build-bytecode.js')], { stdio: ['ignore', 'ignore', 2] });
+  for (const thread of ['worker', 'main'])
+    execFileSync(process.execPath, [join(root, 'scripts', 'build-bytecode.js'), thread], { stdio: 'pipe' });
   return [...script, ...apart];
 }

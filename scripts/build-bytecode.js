@@ -2,7 +2,11 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import v8 from 'node:v8';
 import { load, saveBytecode } from '../dist/loader.cjs';
+
+// The build's result must not depend on its caller's settings.
+for (const name of Object.keys(process.env)) if (name.startsWith('SCOPEFLOW_')) delete process.env[name];
 
 const MAKE = `scopeflow: 1
 nodes:
@@ -24,27 +28,32 @@ nodes:
   saveImage: { type: image.write, in: { image: small }, with: { path: 'out/{name}.ome.tif' } }
   saveTable: { type: table.write, in: { table: measured }, with: { path: out/objects.csv } }`;
 
-const folder = mkdtempSync(join(tmpdir(), 'scopeflow-build-'));
-const [make, measure] = ['make.yaml', 'measure.yaml'].map((name) => join(folder, name));
-process.env.SCOPEFLOW_CACHE = join(folder, 'cache');
-const home = process.cwd();
-try {
-  process.chdir(folder);
-  writeFileSync(make, MAKE);
-  writeFileSync(measure, MEASURE);
-  // Not `run`, which sets flags of V8 at once.
-  process.argv.splice(2, Infinity, 'validate', make);
-  await load('ui/cli/main.ts').default;
-  const { loadGraph, runGraph } = load('ui/library.ts');
-  for (const file of [make, measure]) {
-    const { errors } = await runGraph(await loadGraph(file), { threads: 1 });
-    if (errors.length > 0) throw errors[0];
-  }
-  saveBytecode();
-  // Workers mostly start after a run has set its flags.
+/** A worker may start before or after a run has set its flags. */
+function forWorkers() {
+  for (const name of ['engine/pixels/map-pixels.ts', 'engine/pixels/convolve.ts']) load(name);
+  saveBytecode(false);
   load('ui/cli/v8-flags.ts').tuneV8();
-  saveBytecode();
-} finally {
-  process.chdir(home);
-  rmSync(folder, { recursive: true, force: true });
+  saveBytecode(false);
 }
+
+async function forMain() {
+  const [home, folder] = [process.cwd(), mkdtempSync(join(tmpdir(), 'scopeflow-build-'))];
+  process.env.SCOPEFLOW_CACHE = join(folder, 'cache');
+  // The main thread reads its bytecode before any flag is set.
+  v8.setFlagsFromString = () => {};
+  try {
+    process.chdir(folder);
+    writeFileSync('make.yaml', MAKE);
+    writeFileSync('measure.yaml', MEASURE);
+    const { loadGraph, runGraph } = load('ui/library.ts');
+    await runGraph(await loadGraph('make.yaml'), { threads: 1 });
+    process.argv.splice(2, Infinity, 'run', 'measure.yaml', '--threads', '1');
+    await load('ui/cli/main.ts').default;
+    saveBytecode(true);
+  } finally {
+    process.chdir(home);
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+await (process.argv[2] === 'main' ? forMain() : forWorkers());

@@ -5,7 +5,7 @@ const { join } = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { cachedDataVersionTag } = require('node:v8');
 const { Script } = require('node:vm');
-const { threadId } = require('node:worker_threads');
+const { isMainThread, threadId } = require('node:worker_threads');
 
 const BUNDLE = join(__dirname, 'bundle.cjs');
 const { href: url } = pathToFileURL(__filename);
@@ -13,8 +13,9 @@ const { href: url } = pathToFileURL(__filename);
 let script;
 let modules;
 
-/** Bytecode serves only the version of V8, and the flags, that it was made with. */
-const bytecodeFile = () => join(__dirname, `bundle-${cachedDataVersionTag()}.bytecode`);
+/** Bytecode serves only the version of V8, and the flags, that it was made with. Workers need far less of it. */
+const bytecodeFile = (forMain = isMainThread) =>
+  join(__dirname, `${forMain ? 'main' : 'worker'}-${cachedDataVersionTag()}.bytecode`);
 
 function readBytecode() {
   try {
@@ -25,8 +26,9 @@ function readBytecode() {
 }
 
 /** Keeps the bytecode of every function that has run so far, unless the folder cannot be written. */
-function saveBytecode() {
-  const draft = `${bytecodeFile()}.${process.pid}.${threadId}`;
+function saveBytecode(forMain) {
+  const file = bytecodeFile(forMain);
+  const draft = `${file}.${process.pid}.${threadId}`;
   try {
     writeFileSync(draft, '', { flag: 'wx' });
   } catch {
@@ -34,13 +36,13 @@ function saveBytecode() {
   }
   try {
     writeFileSync(draft, script.createCachedData());
-    renameSync(draft, bytecodeFile());
+    renameSync(draft, file);
   } catch {
     rmSync(draft, { force: true });
   }
 }
 
-function compiled() {
+function fromScript() {
   const cachedData = readBytecode();
   script = new Script(readFileSync(BUNDLE, 'latin1'), { filename: BUNDLE, cachedData });
   const bundle = script.runInThisContext();
@@ -55,7 +57,7 @@ const importModule = async (specifier) =>
 
 /** Runs a module of the bundle, and gives its exports. Without `bytecode`, tools that hook `require` see the bundle. */
 function load(name, { bytecode = true } = {}) {
-  modules ??= (bytecode ? compiled() : require(BUNDLE))(require, importMeta, importModule);
+  modules ??= (bytecode ? fromScript() : require(BUNDLE))(require, importMeta, importModule);
   return modules[name]();
 }
 

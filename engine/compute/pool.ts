@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { messageOf, ScopeflowError } from '../errors.js';
 import { giveWay } from './concurrency.js';
@@ -60,9 +59,9 @@ class Pool {
     }) as Promise<Timed<Result>>;
   }
 
-  /** Starts up to two threads ahead of their first tasks, so that they boot while the graph is checked. */
-  warm(threads = availableParallelism()): void {
-    while (this.#threads.size < Math.min(threads, 2)) this.#start();
+  /** Starts a thread ahead of its first task, so that it boots while the graph is checked. */
+  warm(): void {
+    if (this.#threads.size === 0) this.#start();
   }
 
   /** Ends the threads now. The pool can be used again. */

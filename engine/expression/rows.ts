@@ -14,14 +14,16 @@ export type RowFunction = (output: number, count: number, ...inputsThenScalars: 
 
 const MOST_COMPILED = 256;
 const compiled = new Map<string, RowFunction>();
+const keys = new WeakMap<Program, string>();
 const parsed = new Map<string, Program>();
 
 /** Compiles a program, or finds it compiled. Hold the result with `using` while it is called. */
 export function loopOf(program: Program): RowFunction & Disposable {
-  const key = JSON.stringify([program.inputs, program.scalars, program.output, program.steps]);
+  const key = keys.get(program) ?? JSON.stringify([program.inputs, program.scalars, program.output, program.steps]);
   if (compiled.size > MOST_COMPILED) compiled.clear();
   const run = compiled.get(key) ?? instantiate<{ run: RowFunction }>(assemble(program), CALLED).run;
   compiled.set(key, run);
+  keys.set(program, key);
   const constants = Block.from('float64', program.constants);
   // Bound, not wrapped: it is called for every row, and spreading arguments would cost as much as a short row.
   const loop: RowFunction = run.bind(null, constants.address);

@@ -52,7 +52,9 @@ const hashOf = (text: string): string =>
   (crypto.hash?.('sha256', text) ?? crypto.createHash('sha256').update(text).digest('hex')).slice(0, 32);
 
 export function fingerprintOf(...parts: unknown[]): string {
-  // JSON has no NaN or infinities, and would make them all null.
+  const plain = JSON.stringify(parts);
+  if (!plain.includes('null')) return hashOf(plain);
+  // JSON has no NaN or infinities, and makes them all null.
   const text = JSON.stringify(parts, (_, value: unknown) =>
     typeof value === 'number' && !Number.isFinite(value) ? `#${value}` : value,
   );

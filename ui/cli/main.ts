@@ -192,8 +192,16 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
+/** Node would first take its heap apart, which the system does faster. */
+function exitOnceIdle(): void {
+  if (process.listenerCount('beforeExit') === 0) process.once('beforeExit', () => process.exit());
+}
+
 /** Settles when the command has ended. */
-export default program.parseAsync().catch((error: unknown) => {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
-  else process.exitCode = reportError(error, program.opts().verbose === true);
-});
+export default program
+  .parseAsync()
+  .catch((error: unknown) => {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+    else process.exitCode = reportError(error, program.opts().verbose === true);
+  })
+  .then(exitOnceIdle);

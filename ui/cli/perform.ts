@@ -4,7 +4,6 @@ import { runGraph, type RunOptions, type RunResult } from '../../engine/run/run.
 import { displayPath } from '../../engine/text/paths.js';
 import type { Account } from '../report/account.js';
 import { ProgressDisplay } from './progress.js';
-import { promptOperator } from './prompt.js';
 import { EXIT, reportError, say } from './report.js';
 import { tuneV8 } from './v8-flags.js';
 
@@ -63,6 +62,7 @@ export async function perform(
       ...flags,
       signal: interruption.signal,
       prompt: async (request, signal) => {
+        const { promptOperator } = await import('./prompt.js');
         isAsking = true;
         display.clear();
         await promptOperator(request, signal).finally(() => (isAsking = false));

@@ -15,7 +15,7 @@ export async function runAndReport(
   load: () => Promise<Graph | { graph: Graph; runner?: Runner }>,
   flags: PerformFlags,
 ): Promise<number> {
-  if (!flags.dryRun) pool.warm(flags.threads);
+  if (!flags.dryRun) pool.warm();
   try {
     const loaded = await load();
     const { graph, runner } = 'graph' in loaded ? loaded : { graph: loaded, runner: undefined };
@@ -29,6 +29,9 @@ export async function runAndReport(
     const isRefusal = error instanceof GraphError || error instanceof UsageError;
     if (flags.json && isRefusal) printJson({ ok: false, errors: error.message.split('\n') });
     throw error;
+  } finally {
+    // On exit, Node would end the threads one after the other.
+    await pool.close();
   }
 }
 
