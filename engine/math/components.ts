@@ -16,10 +16,10 @@ export function rootOf(parents: Uint32Array, member: number): number {
  * Returns n.
  */
 export function numberComponents(runs: Runs, { depth, height }: Extent, connectivity: Connectivity): number {
-  const [{ separate, joinRows, numberParts }, { address, height: count }] = [loops(), runs];
+  const { address, height: count } = runs;
   const reach = connectivity === 'full' ? 1 : 0;
-  separate(address, count);
-  joinRows(address, count, height, 0, -1, reach);
-  for (let dy = -reach; depth > 1 && dy <= reach; dy++) joinRows(address, count, height, -1, dy, reach);
-  return numberParts(address, count);
+  loops().separate(address, count);
+  loops().joinRows(address, count, height, 0, -1, reach);
+  for (let dy = -reach; depth > 1 && dy <= reach; dy++) loops().joinRows(address, count, height, -1, dy, reach);
+  return loops().numberParts(address, count);
 }
