@@ -29,7 +29,7 @@ function bodyOf({ method, inputs, output }: BinOffer): string {
 export function binTask(offer: BinOffer): Task {
   const { inputs, output, factors, method } = offer;
   const shader = { params: PARAMS, body: bodyOf(offer) };
-  const join = method === 'mean' || method === 'sum' ? (a: number, b: number): number => a + b : Math[method];
+  const join = (a: number, b: number): number => (method === 'mean' || method === 'sum' ? a + b : Math[method](a, b));
   const binAt = (y: number, x: number): number => {
     let [total, count] = [NaN, 0];
     for (const { data, width } of inputs) {

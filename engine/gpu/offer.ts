@@ -43,6 +43,9 @@ export type Offer = ChainOffer | BlurOffer | RowsOffer | BinOffer;
 /** A shader that runs for seconds is taken for a hung one, so a pixel may cost only so many samples. */
 const MOST_SAMPLES_A_PIXEL = 4096;
 
+/** Compiling holds up the main thread, for seconds if a chain is very long. */
+const MOST_STEPS = 256;
+
 function samplesAPixel(offer: Offer): number {
   if (offer.kind === 'chain') return offer.program.inputs.length;
   if (offer.kind === 'bin') return offer.inputs.length * offer.factors.y * offer.factors.x;
@@ -53,6 +56,7 @@ function samplesAPixel(offer: Offer): number {
 export function suitsGpu(offer: Offer): boolean {
   const inputs = offer.kind === 'chain' ? offer.program.inputs : offer.inputs.map(({ dtype }) => dtype);
   if ([...inputs, offer.output.dtype].includes('float64') || samplesAPixel(offer) > MOST_SAMPLES_A_PIXEL) return false;
+  if (offer.kind === 'chain') return offer.program.steps.length <= MOST_STEPS;
   // A blur keeps no account of its error, so it must be one that the CPU does in float32 too.
   return offer.kind !== 'blur' || (offer.output.dtype === 'float32' && !inputs[0].endsWith('int32'));
 }

@@ -2,9 +2,12 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from '@jest/globals';
+import type { RunResult } from '../../engine/run/run.js';
+import { NodeStates } from '../../ui/server/node-states.js';
 import { CLI, scopeflow } from '../support/cli.js';
 import { folderWith, ROOT } from '../support/folders.js';
 import { describeWithGpu } from '../support/gpu.js';
+import { graphOf } from '../support/graphs.js';
 
 const GRAPH = `scopeflow: 1
 nodes:
@@ -57,6 +60,18 @@ describeWithGpu('the command line with a software adapter', () => {
       warnings: [expect.stringMatching(/^warning: .*no GPU adapter was found/)],
     });
   });
+});
+
+it('tells the editor which nodes ran on the GPU', async () => {
+  const graph = await graphOf(GRAPH);
+  const nodes = { film: { ms: 1, backend: 'cpu' }, root: { ms: 2, backend: 'gpu' } };
+  const states = new NodeStates();
+  states.note(graph, { ok: true, errors: [], nodes } as unknown as RunResult, 0);
+  const { film, root } = states.of(graph);
+  expect([film, root]).toEqual([
+    { state: 'cached', ms: 1 },
+    { state: 'cached', ms: 2, backend: 'gpu' },
+  ]);
 });
 
 it('says how to add webgpu where it is not installed', () => {

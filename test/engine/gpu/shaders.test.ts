@@ -133,7 +133,7 @@ describeWithGpu('the shaders', () => {
   it('agree with the CPU on random chains of expressions', () =>
     holds(
       fc.tuple(expression, expression, sizes, fc.tuple(type, type, type, type), seed),
-      Number(process.env.RUNS ?? 20),
+      20,
       ([first, second, shape, types, n]) => {
         const b = noise(shape, types[1], n + 1);
         const a = mapPixels(first, { a: noise(shape, types[0], n), b }, { dtype: types[2] });

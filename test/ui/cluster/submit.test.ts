@@ -108,6 +108,15 @@ describeIf(HAS_SLURM, 'Slurm and munge', 'a batch on a cluster', () => {
     expect([after.status, after.stderr]).toEqual([1, expect.stringContaining('shard 1 did not finish')]);
   });
 
+  it('passes --gpu on to its jobs', async () => {
+    const folder = await batchIn(folderWith(), 1);
+    // Only a job that is told to use a GPU says that it has none.
+    const env = { ...slurm.env, VK_ICD_FILENAMES: 'none.json' };
+    expect(submitIn(folder, env, '--gpu', 'on', '--wait').status).toBe(0);
+    const log = filesBelow(folder).find((file) => file.endsWith('shard-1.log')) as string;
+    expect(readFileSync(join(folder, log), 'utf8')).toContain('no GPU adapter was found');
+  });
+
   it('stops jobs whose graph has changed while they waited', async () => {
     const folder = await batchIn(folderWith(), 1);
     const { ids } = submitIn(folder, slurm.env, '--sbatch=--hold', '--json').told;
