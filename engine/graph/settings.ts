@@ -25,8 +25,8 @@ export function fromText(value: unknown, { type, enum: choices }: Schema): unkno
 
 /** In double quotes, YAML quietly takes the \t and \n of "C:\temp\new.tif" for a tab and a line break. */
 export function checkUnescaped(path: unknown): void {
-  // An absolute path of another system may really hold such characters, and provenance has to keep it.
-  if (typeof path !== 'string' || path.startsWith('/') || !/[\p{Cc}\u2028\u2029]./su.test(path)) return;
+  // A path with forward slashes may really hold such characters, as one in a result's provenance can.
+  if (typeof path !== 'string' || path.includes('/') || !/[\p{Cc}\u2028\u2029]./su.test(path)) return;
   throw new ScopeflowError(
     `in double quotes, the backslashes of ${quote(path)} are escapes; put a Windows path in single quotes, or write it with forward slashes`,
   );
