@@ -71,7 +71,10 @@ function Lenses({ panel, status, rig, optics, isLocked }: PartProps): JSX.Elemen
     if (path && (await panel.send('microscope.saveEtl', { path }))) notify(`Saved ${path}`);
   }
   return (
-    <Section title={`ETL for ${[optics.laser, optics.zoom].filter(Boolean).join(', ')}`}>
+    <Section
+      title="ETL"
+      actions={<span class="muted ellipsis">{[optics.laser, optics.zoom].filter(Boolean).join(', ')}</span>}
+    >
       <div class="scope-lenses">
         <span />
         <span class="muted">Offset</span>
@@ -141,7 +144,8 @@ function Timing({ panel, status, rig, optics, isLocked }: PartProps): JSX.Elemen
             return (
               <LabelledFigure
                 key={name}
-                label={`${capitalised(last)}, ${UNITS[last] ?? '%'}`}
+                label={capitalised(last)}
+                unit={UNITS[last] ?? '%'}
                 value={rig.timing[name]}
                 disabled={isLocked}
                 onChange={(value) => panel.tell('microscope.time', { name, value })}

@@ -14,6 +14,8 @@ import { levelsOf, Marks } from './marks.js';
 import type { PartProps } from './panel.js';
 import { Webcam } from './webcam.js';
 
+const AIDS = { isEtlStill: 'ETL amplitude 0', areGalvosFrozen: 'Galvos frozen', alternates: 'Left and right in turn' };
+
 /** The newest frame. The next is asked for when this one is on screen, so a slow or hidden page skips frames. */
 function useFrame(connection: Connection, isWanted: boolean, region: Region | undefined): CameraFrame | undefined {
   const [frame, setFrame] = useState<CameraFrame>();
@@ -56,6 +58,7 @@ export function CameraPart({
   }, [frame]);
   const levels = useMemo(() => shown && levelsOf(shown.pixels, region), [shown, region]);
   const isLive = status.task === 'live';
+  const aids = (Object.keys(AIDS) as (keyof typeof AIDS)[]).flatMap((aid) => (status.viewing[aid] ? AIDS[aid] : []));
   const isBlind = isLocked || !rig.hasCamera;
 
   async function snap(): Promise<void> {
@@ -101,7 +104,7 @@ export function CameraPart({
             void askText({ title: 'Folder for snaps', label: 'Folder', value: folder, button: 'Choose', accept })
           }
         />
-        <span class="grow" />
+        <span class="grow ellipsis scope-aids">{aids.join(' · ')}</span>
         <Button kind="quiet" pressed={hasCrosshair} onClick={() => setCrosshair(!hasCrosshair)}>
           Crosshair
         </Button>

@@ -25,6 +25,7 @@ function Target({ axis, part }: { axis: StageAxis; part: PartProps }): JSX.Eleme
     <div
       class={axis in status.zeros ? 'zeroed' : ''}
       title={`Type a position and press Enter. The stage reaches from ${min} to ${max} ${unitOf(axis)}`}
+      onKeyUp={() => (isEntered.current = false)}
       onKeyDownCapture={({ key }) => (isEntered.current = key === 'Enter')}
     >
       <Figure

@@ -71,8 +71,8 @@ export class Controls {
 
   /** Reads the stage, which a joystick may have moved, unless that would be in anybody's way. */
   async poll(): Promise<void> {
-    const { phase, task, prompt, stopped } = this.station;
-    if (phase !== 'armed' || (task ?? 'live') !== 'live' || prompt || this.#moves > 0 || this.#isSilent) return;
+    const { isFree, task, prompt, stopped } = this.station;
+    if (!isFree || prompt || this.#moves > 0 || this.#isSilent) return;
     this.#moves++;
     try {
       await this.station.drive(({ motion }) => motion.read());

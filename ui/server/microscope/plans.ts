@@ -10,7 +10,7 @@ import type { NodeType, Subject } from '../../../engine/node/define.js';
 import { parseParam } from '../../../engine/node/validate.js';
 import { checkLimits } from '../../../hardware/microscope/motion.js';
 import { completeRows } from '../../../hardware/plan/complete.js';
-import { passedRows, type Preflight, preflight } from '../../../hardware/plan/preflight.js';
+import { passedRows, type PlanProblem, type Preflight, preflight } from '../../../hardware/plan/preflight.js';
 import { readPlan } from '../../../hardware/plan/read.js';
 import { type PlanRow, targetAt } from '../../../hardware/plan/row.js';
 import { otherColumns, planRows, planTable } from '../../../hardware/plan/table.js';
@@ -90,6 +90,13 @@ function ownColumns(rows: readonly PanelRow[]): Column[] {
   });
 }
 
+/** The table numbers its rows from 1, and the panel never replaces acquired data. */
+function worded({ check, message }: PlanProblem, taken: readonly number[]): string {
+  if (check === 'duplicate')
+    return message.replace(/^row (\d+)/, (_, row) => `row ${taken[Number(row) % taken.length] + 1}`);
+  return message.replace(/; [^;]*--overwrite-acquired.*/, '; save to another folder, or rename the row');
+}
+
 async function writePlan(file: string, table: Table): Promise<void> {
   try {
     const pieces = (await formatToWrite(file).load()).write(table, {});
@@ -112,9 +119,10 @@ export class Plans {
     const { complete, taken, found } = await this.#preflight(request, signal);
     // The time points of a row mostly have the same problem.
     const firsts = new Map<string, PlanReport['problems'][number]>();
-    for (const { row, check, message } of found.problems) {
+    for (const problem of found.problems) {
+      const { row, check } = problem;
       const own = row < 0 ? row : taken[row % taken.length];
-      if (!firsts.has(`${own} ${check}`)) firsts.set(`${own} ${check}`, { row: own, message });
+      if (!firsts.has(`${own} ${check}`)) firsts.set(`${own} ${check}`, { row: own, message: worded(problem, taken) });
     }
     const { planes, bytes, seconds } = found;
     const problems = [...firsts.values()].slice(0, MOST_PROBLEMS);

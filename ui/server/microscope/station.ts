@@ -50,6 +50,10 @@ export class Station {
     return this.#claim?.task ?? (this.#live && 'live');
   }
 
+  get isFree(): boolean {
+    return this.microscope !== undefined && !this.#disarming && !this.#claim;
+  }
+
   /** Aborted by the next STOP. A call that waits for anything before it drives takes this first. */
   get stopped(): AbortSignal {
     return this.#stopper.signal;

@@ -139,7 +139,7 @@ export function PlanPart(props: PartProps & { plan: Plan; findings: Findings; ta
       <div class="row scope-bar plan-tools">
         {tabs}
         {wizard ? (
-          <b>{wizard === 'tiling' ? 'Tiling from two corners' : 'Focus from two planes'}</b>
+          <span class="muted">{wizard === 'tiling' ? 'Tiling from two corners' : 'Focus from two planes'}</span>
         ) : (
           <PlanToolbar
             {...props}

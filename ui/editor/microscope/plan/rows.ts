@@ -1,7 +1,7 @@
 /** Changes to the rows of a plan. */
+import { tidy } from '../../../../engine/math/decimals.js';
 import type { MicroscopeStatus } from '../../../protocol/microscope.js';
 import type { PanelRow, PlanRow } from '../../../protocol/plans.js';
-import { rounded } from '../wording.js';
 
 type Present = Pick<MicroscopeStatus, 'position' | 'optics' | 'etl'>;
 
@@ -22,7 +22,7 @@ export const MARKS = {
 
 /** A stack from where the microscope is, and with its light. */
 export function rowAt({ position: { x, y, z = 0, f, rot }, optics }: Present): PanelRow {
-  return known({ x_pos: x, y_pos: y, z_start: z, z_end: rounded(z + 100), z_step: 5, f_start: f, rot, ...optics });
+  return known({ x_pos: x, y_pos: y, z_start: z, z_end: tidy(z + 100), z_step: 5, f_start: f, rot, ...optics });
 }
 
 /** The order of `count` rows once the chosen ones have moved a place. Those that are at the end already stay. */
@@ -49,6 +49,6 @@ export type Reference = Readonly<Record<'z' | 'f', number>>;
 /** The row with its focus on the line through two planes that are sharp. */
 export function focused(row: PanelRow, first: Reference, second: Reference): PanelRow {
   const at = (z?: number): number | undefined =>
-    z === undefined ? undefined : rounded(first.f + ((z - first.z) * (second.f - first.f)) / (second.z - first.z));
+    z === undefined ? undefined : tidy(first.f + ((z - first.z) * (second.f - first.f)) / (second.z - first.z));
   return { ...row, f_start: at(row.z_start), f_end: at(row.z_end) };
 }
