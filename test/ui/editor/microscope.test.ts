@@ -84,8 +84,8 @@ describeWithBrowser('the microscope panel', (open) => {
     ]);
   });
 
-  it('lays out tiles, shows a problem as it is typed, and runs the plan', async () => {
-    const { page, faults, folder, button, type, shows, state } = await armed();
+  it('lays out tiles, shows a problem as it is typed, runs the plan, and edits its rows', async () => {
+    const { page, faults, folder, button, field, type, shows, state } = await armed();
     await button('Tiles…').click();
     await button('Here').first().click();
     // A field is 320 × 240 µm, so the steps are 288 and 216.
@@ -110,5 +110,24 @@ describeWithBrowser('the microscope panel', (open) => {
       '288 216 3 complete',
     ]);
     expect([state(), faults]).toMatchObject([DARK, []]);
+
+    const choose = async (menu, name) => {
+      await button(menu).click();
+      await page.getByRole('menuitem', { name }).click();
+    };
+    await button('Row 4').click();
+    await choose('Go to', 'Its last plane');
+    await shows('Position', 'X288.0Y216.0Z10.0');
+    await button('Row 1').click();
+    await button('Copy the rows').click();
+    await choose('Mark', 'X, Y and rotation');
+    await button('Focus…').click();
+    await button('Here').first().click();
+    await type('Second plane Z', 110);
+    await type('Second plane F', 5050);
+    await button('Set the focus of 1 row').click();
+    await button('Move the rows up').click();
+    const cells = ['X', 'F start', 'F end'].map((heading) => field(`${heading} of row 1`).inputValue());
+    expect([await Promise.all(cells), faults]).toEqual([['288', '4995', '5000'], []]);
   });
 });
