@@ -81,7 +81,7 @@ export interface MicroscopeStatus {
   readonly framesPerSecond?: number;
   readonly progress?: AcquisitionProgress;
   readonly search?: SearchStatus;
-  /** What the operator is asked to do by hand, before `microscope.proceed`. */
+  /** What the operator is asked to do by hand, before `microscope.proceed`. A run asks in its own status. */
   readonly prompt?: string;
   /** They stay until `microscope.dismiss`. */
   readonly warnings: readonly string[];

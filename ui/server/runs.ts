@@ -61,7 +61,7 @@ export class Runs implements Service {
     this.checkIdle();
     const stopper = new AbortController();
     const acts = drivesDevices(graph);
-    const loan = acts ? this.station.lend(() => this.stop()) : undefined;
+    const loan = acts ? this.station.lend({ stop: () => this.stop(), prompt: this.#prompt.bind(this) }) : undefined;
     this.#status = IDLE;
     this.#update({ phase: 'running', path: graph.file, acts, nodes: nodesDuring(graph) });
     // Previews must not slow an acquisition, so they have stopped before it starts.

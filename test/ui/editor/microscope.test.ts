@@ -97,7 +97,10 @@ describeWithBrowser('the microscope panel', (open) => {
     await shows('Findings', /Row 4: .*limit/);
     expect(await button('Run list').isDisabled()).toBe(true);
     await button('Undo the last change to the plan').click();
+    await field('Filter of row 4').selectOption({ label: 'Quad' });
     await button('Run list').click();
+    await page.getByText('Change the filter to Quad').waitFor();
+    await button('Done').click();
     await shows('Findings', 'The last run is complete');
     const stacks = readdirSync(join(folder, 'acquired'))
       .filter((name) => name.endsWith('.ome.tif'))

@@ -181,6 +181,7 @@ nodes:\r
     const byHand = SIMULATED_RIG.replace('device: wheel, ', '').replace(/^ {2}wheel:.*\n/m, '');
     const rig = join(folderWith({ 'rig.yaml': byHand }), 'rig.yaml');
     const { call, event } = await editorIn(folderWith(), { rig });
+    await call('microscope.arm');
     await call('run.start', { text: graph('wheel: { type: filter-wheel.set, with: { filter: Quad } }') });
     const isWaiting = (status) => status.prompt && status.nodes.wheel.state === 'running';
     expect(await event('run.status', (status) => isWaiting(status) || hasEnded(status))).toMatchObject({

@@ -20,18 +20,10 @@ export async function startRun(editing: Editing, flags: Omit<RunRequest, 'text'>
 export function RunStatusItem({ connection, findings }: PageProps): JSX.Element | null {
   const { run, isRunning } = useStore(findings);
   // The microscope's own status and STOP stand for a run that drives it.
-  if (!run || !isRunning || (run.acts && run.prompt === undefined)) return null;
+  if (!run || !isRunning || run.acts) return null;
   const { finished, total } = run.items;
   return (
     <div class="row run-status" role="status">
-      {run.prompt !== undefined && [
-        <b key="prompt" class="ellipsis" title={run.prompt}>
-          {run.prompt}
-        </b>,
-        <Button key="proceed" kind="primary" onClick={() => attempt(() => connection.call('run.proceed'))}>
-          Continue
-        </Button>,
-      ]}
       <progress max={total} value={total > 1 ? finished : undefined} />
       <span class="muted">
         {total > 1 && `${finished} of ${total}, `}

@@ -5,6 +5,7 @@ import { Button } from '../controls/button.js';
 import { keysInWords } from '../graph/wording.js';
 import { navigation } from '../shell/navigation.js';
 import type { PageProps } from '../shell/views.js';
+import { useStore } from '../state/store.js';
 import { usePanel } from './panel.js';
 import { AXIS_NAMES, durationInWords, readOut, rigInWords } from './wording.js';
 import './status-item.css';
@@ -62,9 +63,11 @@ function Armed({ status }: { status: MicroscopeStatus }): JSX.Element {
 }
 
 /** What the top bar shows of the microscope in every view, and STOP. */
-export function MicroscopeStatusItem({ connection }: PageProps): JSX.Element {
+export function MicroscopeStatusItem({ connection, findings }: PageProps): JSX.Element {
   const panel = usePanel(connection);
   const { status } = panel;
+  const { run } = useStore(findings);
+  const prompt = run?.prompt ?? status?.prompt;
   const isActive = status !== undefined && status.phase !== 'disarmed';
   useEffect(() => {
     const onKey = ({ key, ctrlKey, metaKey }: KeyboardEvent): void =>
@@ -77,10 +80,13 @@ export function MicroscopeStatusItem({ connection }: PageProps): JSX.Element {
     : { disarmed: 'not armed', arming: 'connecting…', armed: 'armed' }[status.phase];
   return (
     <div class={`scope-status ${isActive ? 'active' : ''}`} role="group" aria-label="Microscope status">
-      {status?.prompt !== undefined && (
+      {prompt !== undefined && (
         <div class="scope-prompt" role="alert">
-          <b class="grow">{status.prompt}</b>
-          <Button kind="primary" onClick={() => panel.tell('microscope.proceed')}>
+          <b class="grow">{prompt}</b>
+          <Button
+            kind="primary"
+            onClick={() => panel.tell(run?.prompt === undefined ? 'microscope.proceed' : 'run.proceed')}
+          >
             Done
           </Button>
         </div>

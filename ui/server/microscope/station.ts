@@ -24,6 +24,13 @@ export interface Loan {
   end(): void;
 }
 
+/** What has the microscope to itself. A run is stopped, and asks the operator, in its own way. */
+interface Claim {
+  readonly task: keyof typeof BUSY;
+  readonly stop?: () => Promise<void>;
+  readonly prompt?: (request: string, signal: AbortSignal) => Promise<void>;
+}
+
 /** The editor's one microscope: whether it is armed, and who has it. */
 export class Station {
   /** Tells of any change but those of the microscope's own `state`. */
@@ -38,7 +45,7 @@ export class Station {
   #arming?: Promise<void>;
   #disarming?: Promise<void>;
   #live?: LiveView;
-  #claim?: { readonly task: keyof typeof BUSY; readonly stop?: () => Promise<void> };
+  #claim?: Claim;
 
   constructor(readonly options: EditorOptions & Required<Pick<EditorOptions, 'threads' | 'memory'>>) {}
 
@@ -150,8 +157,8 @@ export class Station {
   }
 
   /** A run starts from the rig's defaults, as on the command line. The operator's settings come back afterwards. */
-  lend(stop: () => Promise<void>): Loan {
-    const microscope = this.#take({ task: 'run', stop });
+  lend(run: Required<Omit<Claim, 'task'>>): Loan {
+    const microscope = this.#take({ task: 'run', ...run });
     const before = microscope.optics.value;
     const ready = microscope.use(undefined, () => {
       microscope.choose(microscope.rig.defaults);
@@ -178,7 +185,7 @@ export class Station {
     }
   }
 
-  #take(claim: { task: keyof typeof BUSY; stop?: () => Promise<void> }): Microscope {
+  #take(claim: Claim): Microscope {
     const microscope = this.free();
     this.#claim = claim;
     void this.endLive();
@@ -222,6 +229,7 @@ export class Station {
   }
 
   async #ask(request: string, signal: AbortSignal): Promise<void> {
+    if (this.#claim?.prompt) return this.#claim.prompt(request, signal);
     signal.throwIfAborted();
     const asked = new AbortController();
     try {
