@@ -137,7 +137,8 @@ describeWithBrowser('the viewer', (open) => {
     expect(placeIn(await readout())).toEqual([x, y, value]);
     const finest = (await tiles()).filter(({ step }) => step === 1);
     expect(finest.length).toBeGreaterThan(0);
-    for (const tile of finest) expect(Math.hypot(tile.x + 256 - x, tile.y + 256 - y)).toBeLessThan(600);
+    // A frame may be drawn on the way in, and from 50 % on the screen reaches this far with tiles of that step.
+    for (const tile of finest) expect(Math.hypot(tile.x + 256 - x, tile.y + 256 - y)).toBeLessThan(1400);
 
     await page.mouse.down();
     await page.mouse.move(300, 200);
