@@ -40,7 +40,4 @@ if (!isBuilt || readFileSync(stampFile, 'utf8') !== stamp) {
   writeFileSync(stampFile, stamp);
 }
 
-if (process.argv.includes('--types')) {
-  const flags = '--noEmit false --declaration --emitDeclarationOnly --incremental false --tsBuildInfoFile null';
-  run(process.execPath, ['node_modules/typescript/bin/tsc', ...flags.split(' '), '--outDir', 'dist/types']);
-}
+if (process.argv.includes('--types')) (await import('./build-types.js')).buildTypes();

@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 /** The package's public interface. Whatever is exported here keeps working in every later release. */
 import { boolean, choice, integer, list, number, outputPath, path, text } from '../engine/node/params.js';
 

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import type { InferenceSession } from 'onnxruntime-web';
 import { defineKernel } from '../../engine/compute/kernel.js';
-import { fileError, messageOf, ScopeflowError } from '../../engine/errors.js';
+import { errorCode, fileError, messageOf, ScopeflowError } from '../../engine/errors.js';
 import { allowed } from '../../engine/files/confine.js';
 import type { Triple } from '../../engine/math/spread.js';
 import type { Per } from '../../engine/pixels/parts.js';
@@ -42,9 +42,19 @@ const WANTED =
 /** Each thread keeps its latest model, so a batch loads it once a thread. */
 let loaded: { key: string; session: InferenceSession } | undefined;
 
+/** The package is large and few need it, so it is not installed with scopeflow. */
+const loadRuntime = (): Promise<typeof import('onnxruntime-web')> =>
+  import('onnxruntime-web').catch((cause: unknown) => {
+    if (errorCode(cause) !== 'ERR_MODULE_NOT_FOUND') throw cause;
+    throw new ScopeflowError(
+      'running a model needs the package "onnxruntime-web" (145 MB); add it beside scopeflow with "npm install onnxruntime-web", and with --global if scopeflow was installed so',
+      { cause },
+    );
+  });
+
 async function sessionFor({ path, stamp }: ModelFile): Promise<InferenceSession> {
   if (loaded?.key === path + stamp) return loaded.session;
-  const { env, InferenceSession } = await import('onnxruntime-web');
+  const { env, InferenceSession } = await loadRuntime();
   // Tiles are spread over the engine's threads already.
   env.wasm.numThreads = 1;
   env.logLevel = 'fatal';
@@ -73,7 +83,7 @@ const causeOf = (error: unknown): string =>
 /** Runs the network on samples in its own order of axes. The output with the fewest channels comes first. */
 export async function infer(network: Intake, samples: Float32Array, lengths: Triple): Promise<Answer[]> {
   const { file, per, channels, channelsLast } = network;
-  const [session, { Tensor }] = await Promise.all([sessionFor(file), import('onnxruntime-web')]);
+  const [session, { Tensor }] = await Promise.all([sessionFor(file), loadRuntime()]);
   const space = lengths.slice(per === 'volume' ? 0 : 1);
   const shape = channelsLast ? [1, ...space, channels] : [1, channels, ...space];
   const outputs = await session
