@@ -30,7 +30,7 @@ for source in "$packed" "git+file://$work/source"; do
   npx scopeflow run demo --report out/report.html >/dev/null
   grep -q '<svg' out/report.html
   npx scopeflow run preprocess --set input="${stack:-out/demo/film.ome.tif}" --set out=processed
-  npx scopeflow info processed/*.ome.tif
+  npx scopeflow info processed/*.ome.tif | grep shape
 
   # What is left out must say how to add it.
   touch model.onnx
