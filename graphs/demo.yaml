@@ -6,7 +6,7 @@ params:
 nodes:
   specimen:
     type: simulator.set
-    with: { specimen: cells, shading: 0.5, drift: 0.5 }
+    with: { specimen: cells, shading: 0.5, drift: 0.3 }
   field:
     type: plan.stack
     with:
@@ -17,7 +17,7 @@ nodes:
   plan:
     type: plan.timelapse
     in: { table: field }
-    with: { count: 12, interval: 2 }
+    with: { count: 12, interval: 3 }
   camera:
     type: acquire.stacks
     in: { table: plan }
@@ -33,7 +33,7 @@ nodes:
   timed:
     type: image.set-scale
     in: { image: frames }
-    with: { timeStep: 2 }
+    with: { timeStep: 3 }
   film:
     type: image.rename-channels
     in: { image: timed }

@@ -11,6 +11,7 @@ it('runs the demo where `npm start` was typed, and finds the simulated nuclei', 
     encoding: 'utf8',
   });
   expect([status, stderr]).toEqual([0, expect.stringContaining('Then try')]);
+  expect(stderr.match(/^warning: .*/gm)).toEqual([expect.stringContaining('simulated microscope')]);
   const results = filesBelow(join(folder, 'out/demo')).filter((file) => !file.startsWith('.'));
   expect(results).toEqual([
     'after.png',
