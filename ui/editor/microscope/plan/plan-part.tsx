@@ -21,13 +21,15 @@ import { TilingWizard } from './tiling.js';
 import { PlanToolbar, type WizardName } from './toolbar.js';
 import './plan.css';
 
+const SIMULATION_NOTICE = /^(this is the|every device of this rig is|these devices of the rig are) simulated/;
+
 interface Checked {
   readonly rows: readonly PanelRow[];
   readonly report?: PlanReport;
   readonly refusal?: string;
 }
 
-/** The preflight, again whenever anything that it looks at may have changed. It rests while a run fills the paths. */
+/** The preflight, again whenever anything that it looks at may have changed. A run's own files are no problem. */
 function useCheck({ panel, status, rig }: PartProps, plan: Plan): Checked | undefined {
   const [checked, setChecked] = useState<Checked>();
   const { rows, settings } = plan;
@@ -56,7 +58,8 @@ function Outcome({ run }: { run: RunStatus }): JSX.Element | null {
     stopped: 'The last run was stopped.',
     failed: 'The last run failed.',
   };
-  const warnings = run.warnings.filter((warning) => !/simulated/.test(warning));
+  // The top bar says that already.
+  const warnings = run.warnings.filter((warning) => !SIMULATION_NOTICE.test(warning));
   if (!(run.phase in said)) return null;
   return (
     <>
