@@ -40,7 +40,8 @@ export function heapBuffer(end: number): SharedArrayBuffer {
   if (buffer === undefined || buffer.byteLength < end) {
     sharedMemory().grow(0); // Makes this thread see what another has grown.
     // The browser's typings, under which the editor is checked, know of no shared memory.
-    buffer = sharedMemory().buffer as unknown as SharedArrayBuffer;
+    const grown: unknown = sharedMemory().buffer;
+    buffer = grown as SharedArrayBuffer;
   }
   return buffer;
 }
