@@ -18,6 +18,7 @@ export function peer(modules: string[], script: string, ...args: string[]): Entr
     : `needs Python with ${modules.join(', ')}`;
 }
 
+const MOST_ROUNDS = Number(process.env.SCOPEFLOW_BENCH_ROUNDS ?? Infinity);
 const GNU_TIME = process.platform === 'linux' && existsSync('/usr/bin/time') ? ['/usr/bin/time', '-f', '%M'] : [];
 
 /** Runs a whole process in the folder, with an empty `out` in it unless it is `resumed`. Peak memory needs GNU time. */
@@ -46,7 +47,7 @@ export function timed(
 export function race(title: string, folder: string, entrants: Record<string, Entrant>, rounds = 3) {
   console.log(`\n${title}`);
   const best = new Map<string, ReturnType<typeof timed>>();
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < Math.min(rounds, MOST_ROUNDS); round++) {
     for (const [name, command] of Object.entries(entrants)) {
       const figures = typeof command === 'string' ? undefined : timed(command, folder);
       if (figures && figures.seconds < (best.get(name)?.seconds ?? Infinity)) best.set(name, figures);
