@@ -9,7 +9,8 @@ import type { Provenance } from '../provenance/provenance.js';
 import { displayPath } from '../text/paths.js';
 import { listOf, quote } from '../text/suggest.js';
 import { BUILD } from '../version.js';
-import { drivesDevices, type Round, type RunOptions, type RunResult, runRound } from './run.js';
+import { drivesDevices, runRound } from './run.js';
+import type { Round, RunOptions, RunResult } from './terms.js';
 import { type Listings, listSources } from './sources.js';
 
 /** The ways in which the repeat may come out otherwise. `moved` has the inputs that are now looked for elsewhere. */

@@ -13,7 +13,8 @@ import type { Entry } from '../node/define.js';
 import { naturalOrder } from '../text/natural-order.js';
 import { displayPath } from '../text/paths.js';
 import { fingerprintOf } from './item.js';
-import { drivesDevices, neededNodes, resourcesFor, type RunOptions, type RunResult, runRound } from './run.js';
+import { drivesDevices, neededNodes, resourcesFor, runRound } from './run.js';
+import type { RunOptions, RunResult } from './terms.js';
 import { Inputs, type Listings, listSources } from './sources.js';
 
 const DEFAULT_SETTLE_S = 3;

@@ -10,7 +10,8 @@ import { YamlSource } from '../../engine/graph/yaml-source.js';
 import { Catalogue } from '../../engine/node/catalogue.js';
 import { defineNode, type NodeType } from '../../engine/node/define.js';
 import { samplesOf } from '../../engine/pixels/memory.js';
-import { runGraph, type RunOptions } from '../../engine/run/run.js';
+import { runGraph } from '../../engine/run/run.js';
+import type { RunOptions } from '../../engine/run/terms.js';
 import { FAMILIES } from '../../nodes/index.js';
 import { stringify } from 'yaml';
 

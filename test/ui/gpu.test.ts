@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from '@jest/globals';
-import type { RunResult } from '../../engine/run/run.js';
+import type { RunResult } from '../../engine/run/terms.js';
 import { NodeStates } from '../../ui/server/node-states.js';
 import { CLI, scopeflow } from '../support/cli.js';
 import { folderWith, ROOT } from '../support/folders.js';

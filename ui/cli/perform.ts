@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Graph } from '../../engine/graph/graph.js';
-import { runGraph, type RunOptions, type RunResult } from '../../engine/run/run.js';
+import { runGraph } from '../../engine/run/run.js';
+import type { RunOptions, RunResult } from '../../engine/run/terms.js';
 import { displayPath } from '../../engine/text/paths.js';
 import type { Account } from '../report/account.js';
 import { ProgressDisplay } from './progress.js';

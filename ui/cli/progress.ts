@@ -1,4 +1,4 @@
-import type { Progress } from '../../engine/run/run.js';
+import type { Progress } from '../../engine/run/terms.js';
 import { formatBytes } from '../../engine/text/bytes.js';
 import { printable } from './report.js';
 

@@ -1,7 +1,7 @@
 import { formatKeys } from '../../engine/files/keys.js';
 import type { Task } from '../../engine/run/agenda.js';
 import type { Output } from '../../engine/run/outputs.js';
-import type { RunResult } from '../../engine/run/run.js';
+import type { RunResult } from '../../engine/run/terms.js';
 import { displayPath } from '../../engine/text/paths.js';
 import { quote } from '../../engine/text/suggest.js';
 import { aligned, print } from './report.js';

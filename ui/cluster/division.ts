@@ -1,6 +1,7 @@
 import { keyOf } from '../../engine/files/keys.js';
 import type { Graph } from '../../engine/graph/graph.js';
-import { runRound, type RunResult } from '../../engine/run/run.js';
+import { runRound } from '../../engine/run/run.js';
+import type { RunResult } from '../../engine/run/terms.js';
 import type { Allotment } from '../../engine/run/shard.js';
 import type { Submission } from './submission.js';
 

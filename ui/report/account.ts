@@ -1,5 +1,5 @@
 import type { Graph } from '../../engine/graph/graph.js';
-import type { RunResult } from '../../engine/run/run.js';
+import type { RunResult } from '../../engine/run/terms.js';
 
 /** What a report tells. */
 export interface Account {

@@ -5,7 +5,8 @@ import { UsageError } from '../../engine/errors.js';
 import { Results } from '../../engine/files/results.js';
 import { graphText } from '../../engine/provenance/graph-text.js';
 import { fingerprintOf } from '../../engine/run/item.js';
-import { defaultMemory, type RunOptions } from '../../engine/run/run.js';
+import { defaultMemory } from '../../engine/run/run.js';
+import type { RunOptions } from '../../engine/run/terms.js';
 import { BUILD } from '../../engine/version.js';
 import type { Account } from './account.js';
 

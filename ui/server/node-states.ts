@@ -2,7 +2,7 @@ import type { Pass } from '../../engine/compute/work.js';
 import { type Graph, upstreamOf, withUpstream } from '../../engine/graph/graph.js';
 import type { NodeType } from '../../engine/node/define.js';
 import { fingerprintOf } from '../../engine/run/item.js';
-import type { RunResult } from '../../engine/run/run.js';
+import type { RunResult } from '../../engine/run/terms.js';
 import type { NodeRun } from '../protocol/runs.js';
 
 /** The node of the graph's own file that holds a node of a subgraph, or that a device's last result stands for. */

@@ -1,7 +1,8 @@
 import { ScopeflowError } from '../../engine/errors.js';
 import type { Graph } from '../../engine/graph/graph.js';
 import type { Previews } from '../../engine/preview/previews.js';
-import { drivesDevices, runGraph, type RunResult } from '../../engine/run/run.js';
+import { drivesDevices, runGraph } from '../../engine/run/run.js';
+import type { RunResult } from '../../engine/run/terms.js';
 import type { RunRequest, RunStatus } from '../protocol/runs.js';
 import { loadDraft } from './drafts.js';
 import { failureOf } from './failures.js';
